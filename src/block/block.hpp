@@ -1,0 +1,69 @@
+// One block in, one block out. No threads and no I/O; an Encoder or Decoder serves one thread at a time.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "base/bytes.hpp"
+#include "kernels/dispatch.hpp"
+
+namespace hfb::block {
+
+// The values are those of the block header's kind field.
+enum class Kind : uint8_t { stored = 0, coded = 1 };
+
+// The values are those of HUFBLOCK_EFFORT_* and HUFBLOCK_FILTER_*.
+enum class Effort : uint8_t { normal = 0, fast = 1, best = 2 };
+enum class FilterChoice : uint8_t { automatic = 0, none = 1, planes = 2, floats = 3, delta = 4 };
+
+struct Settings {
+  Effort effort = Effort::normal;
+  FilterChoice filter = FilterChoice::automatic;
+  unsigned width = 0;  // 1, 2, 4 or 8; 0 leaves the choice to the encoder
+};
+
+struct Encoded {
+  Kind kind;
+  size_t size;        // of the payload
+  uint64_t checksum;  // XXH3-64 of the original bytes
+};
+
+// Scratch memory is allocated on first use and kept; it stays under 2 MiB for any block size.
+class Encoder {
+ public:
+  Encoder();
+  Encoder(Encoder&&) noexcept;
+  Encoder& operator=(Encoder&&) noexcept;
+  ~Encoder();
+
+  // Writes the payload for `src`, which is not empty, and touches nothing outside the first src.size() bytes of `dst`.
+  // Those must exist: a block that does not shrink is stored. The payload depends only on `src` and `settings`.
+  Encoded encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src, uint64_t seed, MutableBytes dst);
+
+ private:
+  struct Workspace;
+  std::unique_ptr<Workspace> workspace_;
+};
+
+class Decoder {
+ public:
+  Decoder();
+  Decoder(Decoder&&) noexcept;
+  Decoder& operator=(Decoder&&) noexcept;
+  ~Decoder();
+
+  // Fills `dst` exactly and returns its checksum, for the caller to compare. For any payload it stays inside both
+  // spans and takes time linear in their sizes. Throws Failure (corrupt or unsupported).
+  uint64_t decode(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, MutableBytes dst);
+
+ private:
+  struct Workspace;
+  std::unique_ptr<Workspace> workspace_;
+};
+
+// Reports how each run of a block's `size` original bytes is coded, from the headers in its payload alone.
+// Method names are string literals. Throws as decode does.
+void describe(Kind kind, Bytes payload, size_t size, const std::function<void(const char* method, size_t length)>& run);
+
+}  // namespace hfb::block

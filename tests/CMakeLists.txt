@@ -1,0 +1,23 @@
+find_package(Catch2 2 REQUIRED)
+
+add_library(catch_main OBJECT support/catch_main.cpp)
+target_link_libraries(catch_main PUBLIC Catch2::Catch2)
+target_include_directories(catch_main PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_definitions(catch_main PUBLIC CATCH_CONFIG_FAST_COMPILE
+                                             HUFBLOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(catch_main PRIVATE -O0)
+
+# hufblock_test(NAME SOURCES ... LIBRARIES ...): one Catch2 program, run by CTest without its hidden [.slow] cases.
+function(hufblock_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  target_link_libraries(${name} PRIVATE catch_main ${ARG_LIBRARIES})
+  target_compile_options(${name} PRIVATE -O1)
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()
+
+file(GLOB suites CONFIGURE_DEPENDS "*/CMakeLists.txt")
+foreach(suite IN LISTS suites)
+  get_filename_component(folder "${suite}" DIRECTORY)
+  add_subdirectory("${folder}")
+endforeach()
