@@ -1,4 +1,5 @@
-find_package(TBB REQUIRED)
+option(HUFBLOCK_CODEC_ONLY "Build only the block codec, which needs no oneTBB" OFF)
+
 find_package(xsimd REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
@@ -17,3 +18,30 @@ endfunction()
 hufblock_objects(hufblock_codec code kernels block)
 target_link_libraries(hufblock_codec PRIVATE xsimd)
 include(kernels/isa_flags.cmake)
+
+if(HUFBLOCK_CODEC_ONLY)
+  return()
+endif()
+
+find_package(TBB REQUIRED)
+find_package(Threads REQUIRED)
+
+# Tests that need the internals link both hufblock_core and hufblock_codec.
+hufblock_objects(hufblock_core container pipeline api hfmn analysis)
+target_link_libraries(hufblock_core PUBLIC TBB::tbb Threads::Threads)
+target_compile_definitions(hufblock_core PRIVATE HUFBLOCK_VERSION="${PROJECT_VERSION}")
+
+if(NOT DEFINED BUILD_SHARED_LIBS)
+  set(BUILD_SHARED_LIBS ON)
+endif()
+add_library(hufblock $<TARGET_OBJECTS:hufblock_core> $<TARGET_OBJECTS:hufblock_codec>)
+add_library(hufblock::hufblock ALIAS hufblock)
+target_include_directories(hufblock PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+target_link_libraries(hufblock PRIVATE TBB::tbb Threads::Threads)
+set_target_properties(hufblock PROPERTIES LINKER_LANGUAGE CXX VERSION ${PROJECT_VERSION}
+                                          SOVERSION ${PROJECT_VERSION_MAJOR})
+if(BUILD_SHARED_LIBS)
+  set(exports "${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map")
+  target_link_options(hufblock PRIVATE "LINKER:--version-script=${exports}")
+  set_target_properties(hufblock PROPERTIES LINK_DEPENDS "${exports}")
+endif()
