@@ -1,0 +1,42 @@
+# Looks for the system libraries before anything needs them, so that one message names all that are missing.
+
+set(hufblock_missing "")
+
+macro(hufblock_require package debian_package)
+  find_package(${package} ${ARGN} QUIET)
+  if(NOT ${package}_FOUND)
+    list(APPEND hufblock_missing ${debian_package})
+  endif()
+endmacro()
+
+hufblock_require(xsimd libxsimd-dev)
+find_path(XXHASH_INCLUDE_DIR xxhash.h)
+if(NOT XXHASH_INCLUDE_DIR)
+  list(APPEND hufblock_missing libxxhash-dev)
+endif()
+
+if(NOT HUFBLOCK_CODEC_ONLY)
+  hufblock_require(TBB libtbb-dev)
+endif()
+
+if(SKBUILD)
+  hufblock_require(Python python3-dev COMPONENTS Interpreter Development.Module)
+elseif(PROJECT_IS_TOP_LEVEL AND NOT HUFBLOCK_CODEC_ONLY)
+  hufblock_require(CLI11 libcli11-dev)
+  hufblock_require(fmt libfmt-dev)
+  hufblock_require(nlohmann_json nlohmann-json3-dev)
+endif()
+
+set(hufblock_missing_for_library "${hufblock_missing}")
+if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
+  hufblock_require(Catch2 catch2 2)
+endif()
+
+if(hufblock_missing)
+  if(NOT hufblock_missing_for_library)
+    set(hufblock_hint "Only the tests need this: -DBUILD_TESTING=OFF leaves them out.")
+  endif()
+  list(JOIN hufblock_missing " " hufblock_missing)
+  message(FATAL_ERROR "hufblock needs system libraries that were not found. On Debian or Ubuntu, install them with\n"
+                      "  sudo apt-get install ${hufblock_missing}\n${hufblock_hint}")
+endif()

@@ -1,0 +1,33 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2034 # the variables are for the scripts that source this one
+# What the scripts share: where things are, which packages they need, and how a build folder is made.
+
+root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
+# shellcheck source=tools/packages.sh
+source "$root/tools/packages.sh"
+
+build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libxxhash-dev libcli11-dev libfmt-dev nlohmann-json3-dev)
+test_packages=("${build_packages[@]}" ccache catch2 libbenchmark-dev libzstd-dev python3-dev python3-venv)
+install_test_packages=(git pkgconf dpkg-dev file)
+lint_packages=(git clang clang-format clang-tidy shellcheck)
+
+test_build=$root/build-test
+venv=$test_build/venv
+
+# Ninja's own default is more jobs than there are cores.
+export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+
+# configure FOLDER [OPTION...]: configures a build with the tests, in which warnings are errors.
+configure() {
+  cmake -S "$root" -B "$1" -G Ninja --log-level=WARNING -DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
+    "${@:2}"
+}
+
+# Makes $venv hold the packages of tools/requirements.txt.
+need_venv() {
+  cmp --silent "$root/tools/requirements.txt" "$venv/requirements.txt" && return
+  echo "Installing Python packages into $venv" >&2
+  python3 -m venv "$venv"
+  "$venv/bin/pip" install --quiet --no-compile --requirement "$root/tools/requirements.txt"
+  cp "$root/tools/requirements.txt" "$venv/requirements.txt"
+}

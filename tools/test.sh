@@ -1,0 +1,48 @@
+#!/usr/bin/env bash
+# Builds everything with warnings as errors, and runs the tests of the library, the command and the Python package.
+# --slow adds the long tests, and those of every way to install.
+set -euo pipefail
+# shellcheck source=tools/common.sh
+source "$(dirname -- "$(readlink -f -- "$0")")/common.sh"
+cd "$root"
+
+case "$*" in
+  "") slow=false markers="not slow" ;;
+  --slow) slow=true markers="" ;;
+  *)
+    echo "usage: tools/test.sh [--slow]" >&2
+    exit 2
+    ;;
+esac
+
+need_packages "${test_packages[@]}"
+if $slow; then need_packages "${install_test_packages[@]}"; fi
+need_venv
+
+configure "$test_build"
+cmake --build "$test_build"
+# The same flags as above, so that ccache supplies the library.
+SKBUILD_BUILD_DIR=$test_build/wheel CMAKE_ARGS="-DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
+  "$venv/bin/pip" install --quiet --no-build-isolation --no-deps --force-reinstall "$root"
+
+failed=()
+run() { "$@" || failed+=("$*"); }
+export HUFBLOCK_BINARY=$test_build/hufblock
+
+run ctest --test-dir "$test_build" --output-on-failure --no-tests=error --parallel "$CMAKE_BUILD_PARALLEL_LEVEL"
+run "$venv/bin/pytest" -m "$markers" tests/cli
+run "$venv/bin/pytest" -m "$markers" tests/python
+if $slow; then
+  # Catch2 programs are the tests that CTest runs without arguments.
+  programs=$(ctest --test-dir "$test_build" --show-only=json-v1 | "$venv/bin/python" -c '
+import json, sys
+print(*(test["command"][0] for test in json.load(sys.stdin)["tests"] if len(test["command"]) == 1), sep="\n")')
+  while read -r program; do run "$program" "[slow]" </dev/null; done <<<"$programs"
+  run "$venv/bin/pytest" -m "$markers" tests/install
+fi
+
+if ((${#failed[@]})); then
+  printf 'FAILED: %s\n' "${failed[@]}" >&2
+  exit 1
+fi
+echo "All tests passed."
