@@ -1,0 +1,102 @@
+// Split and merge for instruction sets that have a 16-byte shuffle but no compress or expand: the shuffle's
+// control comes from tables indexed by the bytes of the mask.
+#pragma once
+
+#include "kernels/generic/basics.hpp"
+
+namespace hfb::kernels {
+namespace {
+
+// A merge control holds i to take byte i of the ones, and ~j to take byte j of the zeros. A shuffle gives 0 for the
+// latter, so one shuffle by the control and one by its complement fill disjoint bytes. For the second byte of the
+// mask, both i and ~j grow by the ones in the first, so its control is the sum of two entries.
+struct ShuffleTables {
+  alignas(64) uint8_t merge_first[256][16];
+  uint8_t merge_second[256][8];
+  uint8_t split[256][16];  // the ones in the low half, the zeros in the high half
+};
+
+constexpr ShuffleTables make_shuffle_tables() {
+  ShuffleTables tables{};
+  for (unsigned mask = 0; mask < 256; ++mask) {
+    uint8_t ones = 0;
+    uint8_t zeros = 0;
+    for (uint8_t bit = 0; bit < 8; ++bit) {
+      const bool one = (mask >> bit & 1) != 0;
+      tables.merge_first[mask][bit] = one ? ones : static_cast<uint8_t>(~zeros);
+      tables.merge_second[mask][bit] = one ? ones : static_cast<uint8_t>(~(zeros + 8));
+      tables.split[mask][one ? ones++ : 8 + zeros++] = bit;
+    }
+    for (unsigned bit = 8; bit < 16; ++bit) tables.merge_first[mask][bit] = ones;
+  }
+  return tables;
+}
+
+constexpr ShuffleTables kShuffles = make_shuffle_tables();
+
+// `Half` supplies 16-byte vectors and their moves, the shuffle, and two counts of set bits.
+template <class Half>
+struct ShuffleLists {
+  HFB_INLINE static auto merge_control(size_t mask) {
+    return Half::load_high(kShuffles.merge_second[mask >> 8]) + Half::load(kShuffles.merge_first[mask & 0xFF]);
+  }
+
+  HFB_INLINE static void merge(const uint8_t* bitmap, const uint8_t*& zeros, const uint8_t*& ones, uint8_t* out) {
+    const uint8_t* zeros_less_offset = zeros;
+    HFB_UNROLL
+    for (size_t i = 0; i < kWord; i += 16) {
+      const size_t mask = read<uint16_t>(bitmap + i / 8);
+      const auto control = merge_control(mask);
+      Half::store(out + i, Half::shuffle(Half::load(ones), control) |
+                               Half::shuffle(Half::load(zeros_less_offset + i), ~control));
+      const size_t taken = Half::ones_in_pair(mask);
+      ones += taken;
+      zeros_less_offset -= taken;
+    }
+    zeros = zeros_less_offset + kWord;
+  }
+
+  template <class Bytes>
+  HFB_INLINE static void merge_ones(const uint8_t* bitmap, Bytes filler, const uint8_t*& ones, uint8_t* out) {
+    const auto common = Half::narrow(filler);
+    HFB_UNROLL
+    for (size_t i = 0; i < kWord; i += 16) {
+      const size_t mask = read<uint16_t>(bitmap + i / 8);
+      Half::store(out + i, Half::shuffle(Half::load(ones) ^ common, merge_control(mask)) ^ common);
+      ones += Half::ones_in_pair(mask);
+    }
+  }
+
+  HFB_INLINE static void split(const uint8_t* in, uint64_t mask, uint8_t*& zeros, uint8_t*& ones) {
+    uint8_t* zeros_less_offset = zeros;
+    HFB_UNROLL
+    for (size_t i = 0; i < kWord; i += 8) {
+      const size_t entry = split_entry(mask, i);
+      const auto parts = Half::shuffle(Half::load_low(in + i), Half::load(kShuffles.split[0] + entry));
+      Half::store_low(ones, parts);
+      Half::store_high(zeros_less_offset + i, parts);
+      const size_t taken = Half::ones_in_entry(entry);
+      ones += taken;
+      zeros_less_offset -= taken;
+    }
+    zeros = zeros_less_offset + kWord;
+  }
+
+  HFB_INLINE static void keep_ones(const uint8_t* in, uint64_t mask, uint8_t*& ones) {
+    HFB_UNROLL
+    for (size_t i = 0; i < kWord; i += 8) {
+      const size_t entry = split_entry(mask, i);
+      Half::store_low(ones, Half::shuffle(Half::load_low(in + i), Half::load(kShuffles.split[0] + entry)));
+      ones += Half::ones_in_entry(entry);
+    }
+  }
+
+  // 16 times the mask's byte at `bit`, in two instructions.
+  HFB_INLINE static size_t split_entry(uint64_t mask, size_t bit) {
+    const size_t turn = (bit - 4) % 64;
+    return (mask >> turn | mask << (64 - turn)) & 0xFF0;
+  }
+};
+
+}  // namespace
+}  // namespace hfb::kernels

@@ -1,0 +1,66 @@
+#include "kernels/histogram.hpp"
+
+#include <algorithm>
+
+#include "kernels/dispatch.hpp"
+
+namespace hfb::kernels {
+namespace {
+
+constexpr size_t kRun = 32;
+
+// Neighbouring bytes go to different tables, since equal ones would wait for each other's counter.
+class Tally {
+ public:
+  [[gnu::always_inline]] void add_run(const uint8_t* run) {
+#pragma GCC unroll 8
+    for (size_t i = 0; i < kRun; i += 4) {
+      const auto bytes = load_le<uint32_t>(run + i);
+      ++parts_[0][bytes & 0xFF];
+      ++parts_[1][bytes >> 8 & 0xFF];
+      ++parts_[2][bytes >> 16 & 0xFF];
+      ++parts_[3][bytes >> 24];
+    }
+  }
+
+  [[nodiscard]] code::Counts sum() const {
+    code::Counts counts;
+    for (unsigned s = 0; s < code::kSymbols; ++s) counts[s] = parts_[0][s] + parts_[1][s] + parts_[2][s] + parts_[3][s];
+    return counts;
+  }
+
+ private:
+  // The padding keeps one symbol's counters from sharing their low address bits.
+  std::array<std::array<uint32_t, code::kSymbols + 8>, 4> parts_{};
+};
+
+}  // namespace
+
+code::Counts count_all(Bytes data) {
+  Tally tally;
+  size_t i = 0;
+  for (; i + kRun <= data.size(); i += kRun) tally.add_run(&data[i]);
+  code::Counts counts = tally.sum();
+  for (; i < data.size(); ++i) ++counts[data[i]];
+  return counts;
+}
+
+code::Counts count_sample(Bytes data, size_t every) {
+  const size_t stride = kRun * every;
+  if (every == 1 || data.size() < stride) return count_all(data);
+  Tally tally;
+  for (size_t start = 0, i = 0; start + stride <= data.size(); start += stride, ++i) {
+    tally.add_run(&data[start + kRun * jitter(i, every)]);
+  }
+  return tally.sum();
+}
+
+void count_bytes(const Kernel& /*kernel*/, Bytes data, std::span<uint64_t, 256> counts) {
+  constexpr size_t kStep = size_t{1} << 30;
+  for (size_t i = 0; i < data.size(); i += kStep) {
+    const code::Counts part = count_all(data.subspan(i, std::min(kStep, data.size() - i)));
+    for (unsigned symbol = 0; symbol < code::kSymbols; ++symbol) counts[symbol] += part[symbol];
+  }
+}
+
+}  // namespace hfb::kernels
