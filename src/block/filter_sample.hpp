@@ -1,0 +1,58 @@
+// Cheap measurements of a sample of a block. A byte's column is its offset in the block modulo 8.
+#pragma once
+
+#include <array>
+
+#include "block/layout.hpp"
+#include "code/entropy.hpp"
+
+namespace hfb::block {
+
+inline constexpr size_t kColumns = kernels::kMaxWidth;
+
+struct Choice {
+  Filter filter;
+  uint8_t phase = 0;  // the offset of the elements in the block, modulo their width
+
+  bool operator==(const Choice&) const = default;
+};
+
+// For each column, about how many bits the difference from an earlier byte takes, in 256ths.
+using Roughness = std::array<int, kColumns>;
+
+// Runs of 64 bytes, spread over a stretch of a block.
+class FilterSample {
+ public:
+  static constexpr size_t kRun = 64;
+
+  // Takes up to `runs` of them: none from a stretch that is very short.
+  FilterSample(Bytes block, size_t start, size_t end, size_t runs);
+
+  [[nodiscard]] size_t size() const { return runs_ * kRun; }
+  [[nodiscard]] size_t length() const { return length_; }
+
+  // The same stretch with at most 16 runs.
+  [[nodiscard]] FilterSample thinned() const;
+
+  // Compares each byte with the one `lag` before it, at most 8.
+  [[nodiscard]] Roughness roughness(size_t lag) const;
+
+  [[nodiscard]] std::array<code::Counts, kColumns> column_counts() const;
+
+  // The entropy of the sample's planes.
+  [[nodiscard]] code::Cost cost(Choice choice) const;
+
+ private:
+  template <class Visit>
+  void for_each_run(Visit visit) const;
+
+  template <class T, kernels::Transform Kind>
+  [[nodiscard]] code::Cost cost_as(size_t phase) const;
+
+  const uint8_t* first_ = nullptr;
+  size_t length_;
+  size_t runs_ = 0;
+  size_t stride_ = 0;
+};
+
+}  // namespace hfb::block

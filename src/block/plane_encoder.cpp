@@ -1,0 +1,211 @@
+#include "block/plane_encoder.hpp"
+#include "block/tune.hpp"
+
+#include <algorithm>
+
+#include "kernels/histogram.hpp"
+
+namespace hfb::block {
+namespace {
+
+using code::Cost;
+using code::Counts;
+using code::kBit;
+using code::kSymbols;
+using kernels::kSlack;
+
+// The lists of a piece this long about fill the first-level cache.
+#define kPiece size_t(TUNE(PIECE, 32 << 10))
+constexpr uint8_t kNoRank = 255;
+
+// A plane uses the slot of its index; the bitmap and the values of a sparse plane use these, further on.
+constexpr unsigned kBitmapSlots = kernels::kMaxWidth;
+constexpr unsigned kValueSlots = 2 * kernels::kMaxWidth;
+static_assert(kernels::kMaxWidth + (kMaxNesting - 1) * kBitmapSlots + kValueSlots <= kSlots);
+
+bool is_constant(Bytes symbols) { return std::memcmp(symbols.data(), symbols.data() + 1, symbols.size() - 1) == 0; }
+
+void put_constant_piece(Bytes symbols, PayloadWriter& out) {
+  out.put(PieceHeader{PieceMode::constant, 0, symbols.size()}.pack());
+  out.put(symbols.first(1));
+}
+
+bool has_codes_for(const Counts& sample, const code::Lengths& lengths) {
+  unsigned missing = 0;
+  for (unsigned symbol = 0; symbol < kSymbols; ++symbol)
+    missing |= unsigned{sample[symbol] != 0} & (lengths[symbol] == 0);
+  return missing == 0;
+}
+
+// A sample that met some symbols only once or twice has probably missed others. They all get a code, and share the
+// weight of those met once (Good and Turing's estimate). Without such a tail, spare codes would cost too much.
+Counts with_room_for_unseen(const Counts& sample) {
+  uint32_t total = 0;
+  uint32_t unseen = 0;
+  uint32_t once = 0;
+  uint32_t rare = 0;
+  for (const uint32_t count : sample) {
+    total += count;
+    unseen += count == 0 ? 1 : 0;
+    once += count == 1 ? 1 : 0;
+    rare += count - 1 < 2 ? 1 : 0;
+  }
+  if (unseen == 0 || (rare == 0 && unseen != kSymbols - 1)) return sample;
+  const uint32_t scale = std::min((code::kMaxTotal - 32 * kSymbols) / total, 64U);
+  const uint32_t weight = std::clamp(scale * once / unseen, 1U, std::max(scale / 2, 1U));
+  Counts weights;
+  for (unsigned symbol = 0; symbol < kSymbols; ++symbol) weights[symbol] = std::max(sample[symbol] * scale, weight);
+  return weights;
+}
+
+code::Prices prices_for(Effort effort, size_t symbols) {
+  // On a short run, the search takes longer than it saves.
+  if (symbols < size_t(TUNE(MINSEARCH, 48 << 10))) return {0, 0};
+  const Cost branch = effort == Effort::fast ? kBit / 16 : kBit * TUNE(LAMBDA, 15) / 1000;
+  // A leaf and its branch take as long to set up as one branch takes over about 1300 symbols.
+  return {branch, branch * 1300 / static_cast<Cost>(kPiece)};
+}
+
+}  // namespace
+
+void PlaneEncoder::start_block(const kernels::Kernel& kernel, const Settings& settings) {
+  kernel_ = &kernel;
+  effort_ = settings.effort;
+  allow_sparse_ = settings.filter != FilterChoice::none;
+  for (Table& table : tables_) table.symbols = 0;
+}
+
+void PlaneEncoder::encode_plane(Bytes plane, std::span<const Run> runs, unsigned slot, unsigned nesting,
+                                PayloadWriter& out) {
+  if (allow_sparse_ && nesting < kMaxNesting && try_sparse(plane, runs, slot, nesting, out)) return;
+  out.put_plane(PlaneForm::pieces, [&] {
+    for (const Run& run : runs) encode_run(run, slot, out);
+  });
+}
+
+// Huffman coding spends a whole bit on telling a dominant symbol from the rest. A bitmap of those bits can be
+// coded in turn, which also gains where the others come in clusters.
+bool PlaneEncoder::try_sparse(Bytes plane, std::span<const Run> runs, unsigned slot, unsigned nesting,
+                              PayloadWriter& out) {
+  constexpr size_t kShortest = 1024;
+  const size_t n = plane.size();
+  if (n < kShortest) return false;
+  Counts sample = runs[0].sample;
+  for (const Run& run : runs.subspan(1)) code::add_to(sample, run.sample);
+  uint32_t most = 0;
+  for (const uint32_t count : sample) most = std::max(most, count);
+  if (100 * most < TUNE(SPARSE, 45) * code::total_of(sample)) return false;
+  if (runs.size() == 1 && runs[0].distinct == 1 && is_constant(plane)) return false;
+  const auto common = static_cast<uint8_t>(std::find(sample.begin(), sample.end(), most) - sample.begin());
+
+  const size_t bitmap_size = (n + 7) / 8;
+  uint8_t* bitmap = sparse_parts_[nesting].take(plane_stride(bitmap_size) + plane_stride(n)).data();
+  uint8_t* others = bitmap + plane_stride(bitmap_size);
+  const Bytes bits{bitmap, bitmap_size};
+  const Bytes values{others, kernel_->split_sparse(plane.data(), n, common, bitmap, others)};
+
+  RunFinder& finder = finders_[nesting + 1];
+  const std::span<const Run> bitmap_runs = finder.find(bits, effort_);
+  Cost saving = -8 * kBit * 64;
+  for (const Run& run : bitmap_runs) {
+    saving += (8 * kBit - run.entropy / run.sampled) * static_cast<Cost>(run.symbols.size());
+  }
+  if (saving < static_cast<Cost>(n) * kBit / TUNE(SPGAIN, 24)) return false;
+
+  out.put_plane(PlaneForm::sparse, [&] {
+    out.put(Bytes{&common, 1});
+    encode_plane(bits, bitmap_runs, slot + kBitmapSlots, nesting + 1, out);
+    encode_plane(values, finder.find(values, effort_), slot + kValueSlots, kMaxNesting, out);
+  });
+  return true;
+}
+
+void PlaneEncoder::encode_run(const Run& run, unsigned slot, PayloadWriter& out) {
+  if (run.distinct == 1 && is_constant(run.symbols)) return put_constant_piece(run.symbols, out);
+  if (!run.is_compressible() || !choose_table(run, tables_[slot])) return out.put_stored_piece(run.symbols);
+  const size_t usual = effort_ == Effort::best ? kernels::kMaxPiece : kPiece;
+  for (Bytes rest = run.symbols; !rest.empty() && !out.full();) {
+    const Bytes piece =
+        rest.first(rest.size() <= std::min(usual + usual / 4, kernels::kMaxPiece) ? rest.size() : usual);
+    if (is_constant(piece)) {
+      put_constant_piece(piece, out);
+    } else {
+      encode_piece(piece, slot, out);
+    }
+    rest = rest.subspan(piece.size());
+  }
+}
+
+// Keeps the table or replaces it. Returns false if the run is better stored.
+bool PlaneEncoder::choose_table(const Run& run, Table& table) const {
+  const Cost stored = 8 * kBit * run.sampled;
+  const Cost worth_coding = effort_ == Effort::best ? stored : stored - stored / TUNE(MINGAIN, 256);
+  const bool fits = table.symbols != 0 && has_codes_for(run.sample, table.lengths);
+  const Cost reused = fits ? code::coded_bits(run.sample, table.lengths) * kBit : stored;
+  if (fits && effort_ != Effort::best &&
+      reused <= run.entropy + table.excess * run.sampled + run.table_price(effort_)) {
+    return reused < worth_coding;
+  }
+
+  const code::Lengths lengths = fit_lengths(run.sample, run.symbols.size(), !run.is_exact());
+  std::array<uint8_t, code::kMaxTableSize> bytes;
+  const Cost coded = code::coded_bits(run.sample, lengths) * kBit;
+  const auto table_bits = static_cast<Cost>(8 * code::write_table(lengths, bytes));
+  const Cost fresh = coded + table_bits * kBit * run.sampled / static_cast<Cost>(run.symbols.size());
+  if (std::min(fresh, reused) >= worth_coding) return false;
+  if (fresh < reused) {
+    install(lengths, table);
+    table.excess = (coded - run.entropy + run.distinct * (72 * kBit / 100)) / run.sampled;
+  }
+  return true;
+}
+
+code::Lengths PlaneEncoder::fit_lengths(const Counts& sample, size_t symbols, bool more_may_come) const {
+  Counts counts = more_may_come ? with_room_for_unseen(sample) : sample;
+  if (effort_ == Effort::best) return code::optimal_lengths(counts);
+  return code::priced_lengths(counts, prices_for(effort_, symbols));
+}
+
+void PlaneEncoder::install(const code::Lengths& lengths, Table& table) {
+  table.lengths = lengths;
+  table.symbols = code::build_tree(lengths, table.tree);
+  table.sent = false;
+  table.rank_of_symbol.fill(kNoRank);
+  for (unsigned rank = 0; rank < table.symbols; ++rank) {
+    table.rank_of_symbol[table.tree.symbol_of_rank[rank]] = static_cast<uint8_t>(rank);
+  }
+}
+
+void PlaneEncoder::encode_piece(Bytes symbols, unsigned slot, PayloadWriter& out) {
+  const size_t n = symbols.size();
+  Table& table = tables_[slot];
+  uint8_t* ranks = ranks_.take(n + kSlack).data();
+  const auto all_have_ranks = [&] {
+    return kernel_->translate(table.rank_of_symbol.data(), symbols.data(), n, ranks) < table.symbols;
+  };
+  if (!all_have_ranks()) {
+    const Counts counts = kernels::count_all(symbols);
+    const code::Lengths lengths = fit_lengths(counts, n, true);
+    if (code::coded_bits(counts, lengths) >= 8 * n) return out.put_stored_piece(symbols);
+    install(lengths, table);
+    if (!all_have_ranks()) return out.put_stored_piece(symbols);
+  }
+
+  // The kernel overshoots, so a block has to shrink by more than the slack to be coded at all.
+  const MutableBytes room = out.rest();
+  std::array<uint8_t, code::kMaxTableSize> table_bytes;
+  const size_t table_size = table.sent ? 0 : code::write_table(table.lengths, table_bytes);
+  const size_t start = kHeaderSize + table_size;
+  const uint8_t* end = nullptr;
+  if (start + kSlack < room.size()) {
+    const uint8_t* limit = &room[std::min(start + n, room.size() - kSlack)];
+    end = kernel_->encode(table.tree, ranks, n, &room[start], limit, take_lists(lists_, n), upcoming_);
+  }
+  if (end == nullptr) return out.put_stored_piece(symbols);
+  out.put(PieceHeader{table.sent ? PieceMode::old_table : PieceMode::new_table, slot, n}.pack());
+  out.put(Bytes{table_bytes.data(), table_size});
+  out.commit(static_cast<size_t>(end - &room[start]));
+  table.sent = true;
+}
+
+}  // namespace hfb::block

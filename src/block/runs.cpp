@@ -1,0 +1,116 @@
+#include "block/runs.hpp"
+#include "block/tune.hpp"
+
+#include <algorithm>
+
+#include "block/layout.hpp"
+#include "kernels/histogram.hpp"
+
+namespace hfb::block {
+namespace {
+
+using code::Cost;
+using code::kBit;
+
+// The steps in which runs grow.
+constexpr size_t kBestChunk = 4 << 10;
+size_t chunk_size(Effort effort) { return effort == Effort::fast ? kMaxSegment : TUNE(CHUNK, 32 << 10); }
+
+// A table that is fitted to N samples of K symbols wastes about 0.72 K / N bits a symbol, so a short plane is
+// sampled more densely.
+size_t sampling_step(size_t plane_size, Effort effort) {
+  const size_t wanted = effort == Effort::fast ? 2 << 10 : TUNE(WANT, 4 << 10);
+  return std::clamp<size_t>(std::bit_floor(plane_size / wanted), 1, effort == Effort::fast ? 32 : TUNE(EVERY, 8));
+}
+
+void measure(Run& run) {
+  run.entropy = code::source_entropy(run.sample);
+  run.sampled = code::total_of(run.sample);
+  run.distinct = 0;
+  for (const uint32_t count : run.sample) run.distinct += count != 0 ? 1 : 0;
+}
+
+}  // namespace
+
+bool Run::is_compressible() const {
+  // Whole-bit lengths gain next to nothing on symbols of more than this entropy.
+  return entropy < sampled * (TUNE(STORE, 794) * kBit / 100);
+}
+
+Cost Run::table_price(Effort effort) const {
+  const Cost table_bytes = 24 + distinct / 4 + (effort == Effort::best ? 0 : TUNE(TPRICE, 64));
+  const Cost fitting = is_exact() ? 0 : distinct * (TUNE(FIT, 72) * kBit / 100);
+  return 8 * kBit * table_bytes * sampled / static_cast<Cost>(symbols.size()) + fitting;
+}
+
+std::span<const Run> RunFinder::find(Bytes plane, Effort effort) {
+  runs_.clear();
+  if (plane.empty()) return runs_;
+  if (effort == Effort::best) {
+    search_all_cuts(plane);
+  } else {
+    merge_neighbours(plane, effort);
+  }
+  return runs_;
+}
+
+void RunFinder::merge_neighbours(Bytes plane, Effort effort) {
+  const size_t step = sampling_step(plane.size(), effort);
+  const size_t usual = chunk_size(effort);
+  for (Bytes rest = plane; !rest.empty();) {
+    Run chunk;
+    chunk.symbols = rest.first(rest.size() < usual + usual / 2 ? rest.size() : usual);
+    chunk.sample = kernels::count_sample(chunk.symbols, step);
+    measure(chunk);
+    rest = rest.subspan(chunk.symbols.size());
+    if (!runs_.empty()) {
+      Run both = runs_.back();
+      both.symbols = {both.symbols.data(), both.symbols.size() + chunk.symbols.size()};
+      code::add_to(both.sample, chunk.sample);
+      measure(both);
+      if (both.entropy <= runs_.back().entropy + chunk.entropy + chunk.table_price(effort) * TUNE(SPLIT, 100) / 100) {
+        runs_.back() = both;
+        continue;
+      }
+    }
+    runs_.push_back(chunk);
+  }
+}
+
+// The cheapest way to each chunk boundary is the cheapest way to an earlier one, plus one run.
+void RunFinder::search_all_cuts(Bytes plane) {
+  const size_t chunks = (plane.size() + kBestChunk - 1) / kBestChunk;
+  const auto between = [&](size_t first, size_t end) {
+    return plane.subspan(first * kBestChunk, std::min(end * kBestChunk, plane.size()) - first * kBestChunk);
+  };
+  counts_before_.assign(1, {});
+  for (size_t i = 0; i < chunks; ++i) {
+    counts_before_.push_back(kernels::count_all(between(i, i + 1)));
+    code::add_to(counts_before_[i + 1], counts_before_[i]);
+  }
+  const auto run_of = [&](size_t first, size_t end) {
+    Run run;
+    run.symbols = between(first, end);
+    for (unsigned s = 0; s < code::kSymbols; ++s) run.sample[s] = counts_before_[end][s] - counts_before_[first][s];
+    measure(run);
+    return run;
+  };
+
+  constexpr size_t kBoundaries = kMaxSegment / kBestChunk + 1;
+  std::array<Cost, kBoundaries> cost{};
+  std::array<size_t, kBoundaries> cut{};
+  for (size_t end = 1; end <= chunks; ++end) {
+    for (size_t first = 0; first < end; ++first) {
+      const Run run = run_of(first, end);
+      // A code takes at least a bit, however skewed the run.
+      const Cost coded = std::max(run.entropy, run.sampled * kBit) + run.table_price(Effort::best);
+      const Cost plain = 8 * kBit * static_cast<Cost>(kHeaderSize + (run.distinct == 1 ? 1 : run.sampled));
+      const Cost total = cost[first] + std::min(coded, plain);
+      if (first == 0 || total < cost[end]) cost[end] = total, cut[end] = first;
+    }
+  }
+  for (size_t end = chunks; end != 0; end = cut[end]) runs_.push_back(run_of(cut[end], end));
+  std::reverse(runs_.begin(), runs_.end());
+}
+
+}  // namespace hfb::block

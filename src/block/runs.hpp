@@ -1,0 +1,39 @@
+// Divides a plane into runs whose statistics are even enough to share a table.
+#pragma once
+
+#include <vector>
+
+#include "block/block.hpp"
+#include "code/entropy.hpp"
+
+namespace hfb::block {
+
+struct Run {
+  Bytes symbols;
+  code::Counts sample;
+  code::Cost entropy;  // of the sample
+  uint32_t sampled;
+  uint32_t distinct;  // symbols in the sample
+
+  [[nodiscard]] bool is_exact() const { return sampled == symbols.size(); }
+  [[nodiscard]] bool is_compressible() const;
+
+  // What a table of its own costs the run, scaled to its sample: the table's bytes, the time to build it, and the
+  // error of fitting it to a sample.
+  [[nodiscard]] code::Cost table_price(Effort effort) const;
+};
+
+class RunFinder {
+ public:
+  // The result lasts until the next call.
+  std::span<const Run> find(Bytes plane, Effort effort);
+
+ private:
+  void merge_neighbours(Bytes plane, Effort effort);
+  void search_all_cuts(Bytes plane);
+
+  std::vector<Run> runs_;
+  std::vector<code::Counts> counts_before_;
+};
+
+}  // namespace hfb::block
