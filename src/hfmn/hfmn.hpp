@@ -1,0 +1,21 @@
+// HFMN, the Huffman format of CompressKit, from reader to writer. Both calls report progress and throw Failure.
+#pragma once
+
+#include <hufblock/hufblock.h>
+
+#include <functional>
+
+#include "hfmn/decoder.hpp"
+
+namespace hfb::hfmn {
+
+using Write = std::function<void(Bytes)>;
+
+// Takes two passes. `read_again` gives the input a second time, from its start; if it is empty, a temporary file does.
+hufblock_totals compress(const Read& read, const Read& read_again, const Write& write, const hufblock_options& options,
+                         const kernels::Kernel& kernel);
+
+hufblock_totals decompress(const Read& read, const Write& write, const hufblock_options& options,
+                           const kernels::Kernel& kernel);
+
+}  // namespace hfb::hfmn
