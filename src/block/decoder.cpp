@@ -43,9 +43,10 @@ class Decoder::Workspace::Pass {
   // Here and below, the result goes to the start of `room`, and the rest of it may be overwritten.
   void decode_segment(const SegmentHeader& segment, MutableBytes room) {
     const size_t n = segment.elements;
-    upcoming_ = {room.data(), room.data() + room.size()};
+    // Unfiltered pieces go straight to their place, so there it is the next piece's place that is upcoming.
+    const size_t busy = segment.filter.is_identity() ? std::min(n, kernels::kMaxPiece / 2) : 0;
+    upcoming_ = {room.data() + busy, std::min(room.size() - busy, segment.size()), segment.filter.fetch_pace()};
     if (segment.filter.is_identity()) {
-      upcoming_.next += std::min(room.size() - 1, kernels::kMaxPiece / 2);
       const uint8_t* plane = decode_plane(n, room, 0);
       if (plane != room.data()) std::memcpy(room.data(), plane, n);
       return;
@@ -89,7 +90,7 @@ class Decoder::Workspace::Pass {
     const uint8_t* bitmap = decode_plane(bitmap_size, parts.first(plane_stride(bitmap_size)), nesting + 1);
     const uint8_t* others =
         decode_plane(kernel_.count_ones(bitmap, n), parts.subspan(plane_stride(bitmap_size)), kMaxNesting);
-    with_slack(n, room, [&](uint8_t* out) { kernel_.merge_sparse(bitmap, n, common, others, out); });
+    with_slack(n, room, [&](uint8_t* out) { kernel_.merge_sparse(bitmap, n, common, others, out, upcoming_); });
   }
 
   void decode_piece(const PieceHeader& piece, MutableBytes room) {

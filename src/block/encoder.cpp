@@ -29,8 +29,7 @@ class Encoder::Workspace::Pass {
     for (size_t start = 0; start < src_.size();) {
       const size_t limit = std::min(start + kWindow, src_.size());
       checksum.add(src_.subspan(start, limit - start));
-      memory_.plane_encoder.expect(
-          {src_.data() + std::min(limit, src_.size() - 1), src_.data() + std::min(limit + kWindow, src_.size())});
+      memory_.plane_encoder.upcoming() = {src_.data() + limit, std::min(kWindow, src_.size() - limit)};
       while (start < limit && !out_.full()) {
         const Stretch stretch = chooser.next(start, limit);
         encode_stretch(stretch);
@@ -54,6 +53,7 @@ class Encoder::Workspace::Pass {
     if (elements == 0) return;
     const Bytes bytes = src_.subspan(start, elements << filter.log_width);
     passed_ = start + bytes.size();
+    memory_.plane_encoder.upcoming().pace = filter.fetch_pace();
     if (filter.is_identity()) {
       encode_unfiltered(start, bytes);
     } else {

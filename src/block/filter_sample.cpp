@@ -28,9 +28,9 @@ FilterSample FilterSample::thinned() const {
 
 template <class Visit>
 void FilterSample::for_each_run(Visit visit) const {
-  for (size_t i = 0; i < runs_; ++i) {
-    visit(first_ + i * stride_ + kColumns * kernels::jitter(i, (stride_ - kRun) / kColumns + 1));
-  }
+  const size_t places = (stride_ - kRun) / kColumns + 1;
+  kernels::Jitter jitter;
+  for (size_t i = 0; i < runs_; ++i) visit(first_ + i * stride_ + kColumns * (jitter.next() * places >> 16));
 }
 
 Roughness FilterSample::roughness(size_t lag) const {

@@ -35,6 +35,8 @@ struct Filter {
   [[nodiscard]] size_t width() const { return size_t{1} << log_width; }
   // The segment's bytes are its one plane.
   [[nodiscard]] bool is_identity() const { return *this == Filter{}; }
+  // Unfiltered bytes pass about 2.5 branches each; of filtered ones, many are stored and pass none.
+  [[nodiscard]] size_t fetch_pace() const { return is_identity() ? 28 : 64; }
   bool operator==(const Filter&) const = default;
 };
 

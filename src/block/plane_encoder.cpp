@@ -16,7 +16,6 @@ using kernels::kSlack;
 
 // The lists of a piece this long about fill the first-level cache.
 #define kPiece size_t(TUNE(PIECE, 32 << 10))
-constexpr uint8_t kNoRank = 255;
 
 // A plane uses the slot of its index; the bitmap and the values of a sparse plane use these, further on.
 constexpr unsigned kBitmapSlots = kernels::kMaxWidth;
@@ -61,7 +60,7 @@ Counts with_room_for_unseen(const Counts& sample) {
 code::Prices prices_for(Effort effort, size_t symbols) {
   // On a short run, the search takes longer than it saves.
   if (symbols < size_t(TUNE(MINSEARCH, 48 << 10))) return {0, 0};
-  const Cost branch = effort == Effort::fast ? kBit / 16 : kBit * TUNE(LAMBDA, 15) / 1000;
+  const Cost branch = effort == Effort::fast ? kBit / 16 : kBit * TUNE(LAMBDA, 13) / 1000;
   // A leaf and its branch take as long to set up as one branch takes over about 1300 symbols.
   return {branch, branch * 1300 / static_cast<Cost>(kPiece)};
 }
@@ -72,7 +71,7 @@ void PlaneEncoder::start_block(const kernels::Kernel& kernel, const Settings& se
   kernel_ = &kernel;
   effort_ = settings.effort;
   allow_sparse_ = settings.filter != FilterChoice::none;
-  for (Table& table : tables_) table.symbols = 0;
+  for (Table& table : tables_) table.ranks.count = 0;
 }
 
 void PlaneEncoder::encode_plane(Bytes plane, std::span<const Run> runs, unsigned slot, unsigned nesting,
@@ -137,25 +136,29 @@ void PlaneEncoder::encode_run(const Run& run, unsigned slot, PayloadWriter& out)
 }
 
 // Keeps the table or replaces it. Returns false if the run is better stored.
-bool PlaneEncoder::choose_table(const Run& run, Table& table) const {
-  const Cost stored = 8 * kBit * run.sampled;
-  const Cost worth_coding = effort_ == Effort::best ? stored : stored - stored / TUNE(MINGAIN, 256);
-  const bool fits = table.symbols != 0 && has_codes_for(run.sample, table.lengths);
-  const Cost reused = fits ? code::coded_bits(run.sample, table.lengths) * kBit : stored;
-  if (fits && effort_ != Effort::best &&
-      reused <= run.entropy + table.excess * run.sampled + run.table_price(effort_)) {
-    return reused < worth_coding;
+bool PlaneEncoder::choose_table(const Run& surveyed, Table& table) const {
+  // Costs for one symbol.
+  constexpr Cost kStored = 8 * kBit;
+  const Cost worth_coding = effort_ == Effort::best ? kStored : kStored - kStored / TUNE(MINGAIN, 256);
+  const auto cost_with = [](const code::Lengths& lengths, const Run& run) {
+    return has_codes_for(run.sample, lengths) ? code::coded_bits(run.sample, lengths) * kBit / run.sampled : kStored;
+  };
+  const bool has_table = table.ranks.count != 0;
+  if (has_table && effort_ != Effort::best) {
+    const Cost expected = (surveyed.entropy + surveyed.table_price(effort_)) / surveyed.sampled + table.excess;
+    if (cost_with(table.lengths, surveyed) < std::min(expected, worth_coding)) return true;
   }
 
+  const Run run = surveyed.sampled_enough(effort_);
   const code::Lengths lengths = fit_lengths(run.sample, run.symbols.size(), !run.is_exact());
   std::array<uint8_t, code::kMaxTableSize> bytes;
-  const Cost coded = code::coded_bits(run.sample, lengths) * kBit;
-  const auto table_bits = static_cast<Cost>(8 * code::write_table(lengths, bytes));
-  const Cost fresh = coded + table_bits * kBit * run.sampled / static_cast<Cost>(run.symbols.size());
+  const Cost coded = cost_with(lengths, run);
+  const Cost fresh = coded + static_cast<Cost>(code::write_table(lengths, bytes) * kStored / run.symbols.size());
+  const Cost reused = has_table ? cost_with(table.lengths, run) : kStored;
   if (std::min(fresh, reused) >= worth_coding) return false;
   if (fresh < reused) {
     install(lengths, table);
-    table.excess = (coded - run.entropy + run.distinct * (72 * kBit / 100)) / run.sampled;
+    table.excess = coded - (run.entropy - run.distinct * kFittingLoss) / run.sampled;
   }
   return true;
 }
@@ -168,44 +171,42 @@ code::Lengths PlaneEncoder::fit_lengths(const Counts& sample, size_t symbols, bo
 
 void PlaneEncoder::install(const code::Lengths& lengths, Table& table) {
   table.lengths = lengths;
-  table.symbols = code::build_tree(lengths, table.tree);
+  code::invert(table.tree, code::build_tree(lengths, table.tree), table.ranks);
   table.sent = false;
-  table.rank_of_symbol.fill(kNoRank);
-  for (unsigned rank = 0; rank < table.symbols; ++rank) {
-    table.rank_of_symbol[table.tree.symbol_of_rank[rank]] = static_cast<uint8_t>(rank);
-  }
 }
 
 void PlaneEncoder::encode_piece(Bytes symbols, unsigned slot, PayloadWriter& out) {
+  kernels::Encoding result = try_piece(symbols, slot, out);
+  if (!result.has_codes) {
+    const Counts counts = kernels::count_all(symbols);
+    const code::Lengths lengths = fit_lengths(counts, symbols.size(), true);
+    if (code::coded_bits(counts, lengths) < 8 * symbols.size()) {
+      install(lengths, tables_[slot]);
+      result = try_piece(symbols, slot, out);
+    }
+  }
+  if (!result.has_codes || result.end == nullptr) out.put_stored_piece(symbols);
+}
+
+// Writes nothing unless it succeeds. The kernel overshoots, so a block has to shrink by the slack to be coded at all.
+kernels::Encoding PlaneEncoder::try_piece(Bytes symbols, unsigned slot, PayloadWriter& out) {
   const size_t n = symbols.size();
   Table& table = tables_[slot];
-  uint8_t* ranks = ranks_.take(n + kSlack).data();
-  const auto all_have_ranks = [&] {
-    return kernel_->translate(table.rank_of_symbol.data(), symbols.data(), n, ranks) < table.symbols;
-  };
-  if (!all_have_ranks()) {
-    const Counts counts = kernels::count_all(symbols);
-    const code::Lengths lengths = fit_lengths(counts, n, true);
-    if (code::coded_bits(counts, lengths) >= 8 * n) return out.put_stored_piece(symbols);
-    install(lengths, table);
-    if (!all_have_ranks()) return out.put_stored_piece(symbols);
-  }
-
-  // The kernel overshoots, so a block has to shrink by more than the slack to be coded at all.
   const MutableBytes room = out.rest();
   std::array<uint8_t, code::kMaxTableSize> table_bytes;
   const size_t table_size = table.sent ? 0 : code::write_table(table.lengths, table_bytes);
   const size_t start = kHeaderSize + table_size;
-  const uint8_t* end = nullptr;
-  if (start + kSlack < room.size()) {
-    const uint8_t* limit = &room[std::min(start + n, room.size() - kSlack)];
-    end = kernel_->encode(table.tree, ranks, n, &room[start], limit, take_lists(lists_, n), upcoming_);
+  if (start + kSlack >= room.size()) return {true, nullptr};
+  const uint8_t* limit = &room[std::min(start + n, room.size() - kSlack)];
+  const kernels::Encoding result = kernel_->encode(table.tree, table.ranks, symbols.data(), n, &room[start], limit,
+                                                   take_lists(lists_, n), upcoming_);
+  if (result.has_codes && result.end != nullptr) {
+    out.put(PieceHeader{table.sent ? PieceMode::old_table : PieceMode::new_table, slot, n}.pack());
+    out.put(Bytes{table_bytes.data(), table_size});
+    out.commit(static_cast<size_t>(result.end - &room[start]));
+    table.sent = true;
   }
-  if (end == nullptr) return out.put_stored_piece(symbols);
-  out.put(PieceHeader{table.sent ? PieceMode::old_table : PieceMode::new_table, slot, n}.pack());
-  out.put(Bytes{table_bytes.data(), table_size});
-  out.commit(static_cast<size_t>(end - &room[start]));
-  table.sent = true;
+  return result;
 }
 
 }  // namespace hfb::block

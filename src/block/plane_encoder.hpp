@@ -14,7 +14,7 @@ class PlaneEncoder {
   // Forgets the tables of the block before.
   void start_block(const kernels::Kernel& kernel, const Settings& settings);
 
-  void expect(kernels::Upcoming upcoming) { upcoming_ = upcoming; }
+  kernels::Upcoming& upcoming() { return upcoming_; }
 
   // Samples a plane, which is read exactly. The result lasts until the next plane is surveyed.
   std::span<const Run> survey(Bytes plane) { return finders_[0].find(plane, effort_); }
@@ -28,9 +28,8 @@ class PlaneEncoder {
   struct Table {
     code::Lengths lengths;
     code::Tree tree;
-    std::array<uint8_t, code::kSymbols> rank_of_symbol;  // 255 also for a symbol without a code
-    unsigned symbols;                                    // 0 while the slot is empty
-    code::Cost excess;                                   // bits a symbol above the entropy that it was made for
+    code::Ranks ranks;  // none while the slot is empty
+    code::Cost excess;  // bits a symbol above the entropy that it was made for
     bool sent;
   };
 
@@ -38,7 +37,8 @@ class PlaneEncoder {
   bool try_sparse(Bytes plane, std::span<const Run> runs, unsigned slot, unsigned nesting, PayloadWriter& out);
   void encode_run(const Run& run, unsigned slot, PayloadWriter& out);
   void encode_piece(Bytes symbols, unsigned slot, PayloadWriter& out);
-  bool choose_table(const Run& run, Table& table) const;
+  kernels::Encoding try_piece(Bytes symbols, unsigned slot, PayloadWriter& out);
+  bool choose_table(const Run& surveyed, Table& table) const;
   [[nodiscard]] code::Lengths fit_lengths(const code::Counts& sample, size_t symbols, bool more_may_come) const;
   static void install(const code::Lengths& lengths, Table& table);
 
@@ -49,7 +49,6 @@ class PlaneEncoder {
   std::array<Table, kSlots> tables_;
   std::array<RunFinder, kMaxNesting + 1> finders_;
   std::array<Buffer, kMaxNesting> sparse_parts_;
-  Buffer ranks_;
   Buffer lists_;
 };
 

@@ -2,6 +2,7 @@
 #include "block/tune.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "block/layout.hpp"
 #include "kernels/histogram.hpp"
@@ -14,13 +15,13 @@ using code::kBit;
 
 // The steps in which runs grow.
 constexpr size_t kBestChunk = 4 << 10;
-size_t chunk_size(Effort effort) { return effort == Effort::fast ? kMaxSegment : TUNE(CHUNK, 32 << 10); }
+size_t chunk_size(Effort effort) { return effort == Effort::fast ? kMaxSegment : TUNE(CHUNK, 64 << 10); }
 
 // A table that is fitted to N samples of K symbols wastes about 0.72 K / N bits a symbol, so a short plane is
 // sampled more densely.
 size_t sampling_step(size_t plane_size, Effort effort) {
   const size_t wanted = effort == Effort::fast ? 2 << 10 : TUNE(WANT, 4 << 10);
-  return std::clamp<size_t>(std::bit_floor(plane_size / wanted), 1, effort == Effort::fast ? 32 : TUNE(EVERY, 8));
+  return std::clamp<size_t>(std::bit_floor(plane_size / wanted), 1, effort == Effort::fast ? 32 : TUNE(EVERY, 16));
 }
 
 void measure(Run& run) {
@@ -43,38 +44,55 @@ Cost Run::table_price(Effort effort) const {
   return 8 * kBit * table_bytes * sampled / static_cast<Cost>(symbols.size()) + fitting;
 }
 
+Run Run::sampled_enough(Effort effort) const {
+  Run run = *this;
+  const Cost tolerated = std::max(entropy / sampled, kBit) / (effort == Effort::fast ? 64 : TUNE(TOL, 300));
+  const auto wanted = static_cast<size_t>(distinct * kFittingLoss / tolerated);
+  if (is_exact() || wanted <= sampled) return run;
+  const size_t step = std::bit_floor(symbols.size() / (wanted - sampled));
+  if (step <= 2) {
+    run.sample = kernels::count_all(symbols);
+  } else {
+    code::add_to(run.sample, kernels::count_sample(symbols, std::min<size_t>(step, 64), 1));
+  }
+  measure(run);
+  return run;
+}
+
 std::span<const Run> RunFinder::find(Bytes plane, Effort effort) {
   runs_.clear();
   if (plane.empty()) return runs_;
   if (effort == Effort::best) {
     search_all_cuts(plane);
   } else {
-    merge_neighbours(plane, effort);
+    Run whole;
+    search_halves(plane, sampling_step(plane.size(), effort), effort, whole);
   }
   return runs_;
 }
 
-void RunFinder::merge_neighbours(Bytes plane, Effort effort) {
-  const size_t step = sampling_step(plane.size(), effort);
-  const size_t usual = chunk_size(effort);
-  for (Bytes rest = plane; !rest.empty();) {
-    Run chunk;
-    chunk.symbols = rest.first(rest.size() < usual + usual / 2 ? rest.size() : usual);
-    chunk.sample = kernels::count_sample(chunk.symbols, step);
-    measure(chunk);
-    rest = rest.subspan(chunk.symbols.size());
-    if (!runs_.empty()) {
-      Run both = runs_.back();
-      both.symbols = {both.symbols.data(), both.symbols.size() + chunk.symbols.size()};
-      code::add_to(both.sample, chunk.sample);
-      measure(both);
-      if (both.entropy <= runs_.back().entropy + chunk.entropy + chunk.table_price(effort) * TUNE(SPLIT, 100) / 100) {
-        runs_.back() = both;
-        continue;
-      }
-    }
-    runs_.push_back(chunk);
+// Appends the cheaper of one run and the best runs of each half, and returns its cost. `whole` gets the one run.
+Cost RunFinder::search_halves(Bytes symbols, size_t step, Effort effort, Run& whole) {
+  const size_t chunk = chunk_size(effort);
+  const size_t runs_before = runs_.size();
+  Cost divided = std::numeric_limits<Cost>::max();
+  if (symbols.size() < chunk + chunk / 2) {
+    whole.sample = kernels::count_sample(symbols, step, 0);
+  } else {
+    const size_t half = std::bit_ceil(symbols.size() - chunk / 2 + 1) / 2;
+    Run second;
+    divided = search_halves(symbols.first(half), step, effort, whole);
+    divided += search_halves(symbols.subspan(half), step, effort, second);
+    code::add_to(whole.sample, second.sample);
   }
+  whole.symbols = symbols;
+  measure(whole);
+  const Cost undivided = whole.entropy + whole.table_price(effort);
+  if (undivided <= divided) {
+    runs_.erase(runs_.begin() + static_cast<ptrdiff_t>(runs_before), runs_.end());
+    runs_.push_back(whole);
+  }
+  return std::min(undivided, divided);
 }
 
 // The cheapest way to each chunk boundary is the cheapest way to an earlier one, plus one run.

@@ -8,6 +8,9 @@
 
 namespace hfb::block {
 
+// A table that is fitted to a sample wastes this much on a second such sample, for each distinct symbol: 1 / (2 ln 2).
+inline constexpr code::Cost kFittingLoss = 72 * code::kBit / 100;
+
 struct Run {
   Bytes symbols;
   code::Counts sample;
@@ -21,6 +24,9 @@ struct Run {
   // What a table of its own costs the run, scaled to its sample: the table's bytes, the time to build it, and the
   // error of fitting it to a sample.
   [[nodiscard]] code::Cost table_price(Effort effort) const;
+
+  // The run with its sample enlarged, if need be, so that this error is a small share of its size.
+  [[nodiscard]] Run sampled_enough(Effort effort) const;
 };
 
 class RunFinder {
@@ -29,7 +35,7 @@ class RunFinder {
   std::span<const Run> find(Bytes plane, Effort effort);
 
  private:
-  void merge_neighbours(Bytes plane, Effort effort);
+  code::Cost search_halves(Bytes symbols, size_t step, Effort effort, Run& whole);
   void search_all_cuts(Bytes plane);
 
   std::vector<Run> runs_;

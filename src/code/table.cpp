@@ -118,6 +118,12 @@ unsigned build_tree(const Lengths& lengths, Tree& tree) {
   return rank;
 }
 
+void invert(const Tree& tree, unsigned count, Ranks& ranks) {
+  std::memset(ranks.of_symbol, 0xFF, kSymbols);
+  for (unsigned rank = 0; rank < count; ++rank) ranks.of_symbol[tree.symbol_of_rank[rank]] = static_cast<uint8_t>(rank);
+  ranks.count = count;
+}
+
 size_t write_table(const Lengths& lengths, std::span<uint8_t, kMaxTableSize> out) {
   uint16_t present = 0;
   size_t size = sizeof present;

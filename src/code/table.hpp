@@ -13,6 +13,9 @@ namespace hfb::code {
 // Throws Failure (corrupt) unless the code is complete and is not 256 codes of 8 bits.
 unsigned build_tree(const Lengths& lengths, Tree& tree);
 
+// `count` is what build_tree returned.
+void invert(const Tree& tree, unsigned count, Ranks& ranks);
+
 // A mask of rows, then 16 rows of a header and up to 5 bit planes.
 inline constexpr size_t kMaxTableSize = 2 + 16 * (1 + 5 * 2);
 

@@ -24,4 +24,10 @@ struct Tree {
   uint8_t symbol_of_rank[2 * kSymbols];
 };
 
+// The inverse of Tree::symbol_of_rank, for the encoder.
+struct Ranks {
+  uint8_t of_symbol[kSymbols];  // 255 also for a symbol without a code
+  unsigned count;
+};
+
 }  // namespace hfb::code

@@ -14,13 +14,10 @@ struct Sse {
   using V = uint8_t __attribute__((vector_size(16)));
 
   HFB_INLINE static V load(const uint8_t* from) { return read<V>(from); }
-  HFB_INLINE static V load_low(const uint8_t* from) { return V(_mm_loadu_si64(from)); }
   HFB_INLINE static V load_high(const uint8_t* from) {
     return V(_mm_loadh_pi(_mm_setzero_ps(), reinterpret_cast<const __m64*>(from)));
   }
   HFB_INLINE static void store(uint8_t* to, V v) { write(to, v); }
-  HFB_INLINE static void store_low(uint8_t* to, V v) { _mm_storeu_si64(to, __m128i(v)); }
-  HFB_INLINE static void store_high(uint8_t* to, V v) { write(to, __m128d(v)[1]); }
   HFB_INLINE static V shuffle(V v, V control) { return V(_mm_shuffle_epi8(__m128i(v), __m128i(control))); }
   HFB_INLINE static V narrow(__m256i v) { return V(_mm256_castsi256_si128(v)); }
   HFB_INLINE static size_t ones_in(size_t mask) { return static_cast<size_t>(_mm_popcnt_u64(mask)); }
@@ -51,31 +48,47 @@ struct Avx2 : XsimdVectors<xsimd::avx2>, ShuffleLists<Sse> {
       }
     }
 
-    HFB_INLINE Bytes chain(size_t first, Bytes index) const {
-      Bytes entry = shuffle(slices[first], index);
+    // With Chains = 2, the upper half of the table is looked up beside the lower, and the top bit picks.
+    template <size_t Chains, size_t N>
+    HFB_INLINE void look_up(Bytes (&vectors)[N]) const {
+      __m256i index[N];
+      __m256i entry[N][Chains];
       HFB_UNROLL
-      for (size_t k = 1; k < kChain; ++k) {
-        index = _mm256_subs_epi8(index, splat(uint8_t{16}));
-        entry = entry ^ shuffle(slices[first + k], index);
-      }
-      return entry;
-    }
-
-    HFB_INLINE Bytes operator()(Bytes index) const {
-      if constexpr (Bits == 8) {
-        if (top_bits(index) != 0) {
-          const Bytes low = index & splat(uint8_t{0x7F});
-          return _mm256_blendv_epi8(chain(0, low), chain(kChain, low), index);
+      for (size_t k = 0; k < kChain; ++k) {
+        HFB_UNROLL
+        for (size_t v = 0; v < N; ++v) {
+          if (k == 0) index[v] = Chains == 1 ? vectors[v] : vectors[v] & splat(uint8_t{0x7F});
+          if (k != 0) index[v] = _mm256_sub_epi8(index[v], splat(uint8_t{16}));
+          HFB_UNROLL
+          for (size_t c = 0; c < Chains; ++c) {
+            const __m256i part = shuffle(slices[c * kChain + k], index[v]);
+            entry[v][c] = k == 0 ? part : _mm256_xor_si256(entry[v][c], part);
+            // Keeps the compiler from reordering the chain into one that needs more registers than there are.
+            if constexpr (kChain > 2) asm("" : "+x"(entry[v][c]), "+x"(index[v]));
+          }
         }
       }
-      return chain(0, index);
+      HFB_UNROLL
+      for (size_t v = 0; v < N; ++v) {
+        vectors[v] = Chains == 1 ? entry[v][0] : _mm256_blendv_epi8(entry[v][0], entry[v][Chains - 1], vectors[v]);
+      }
+    }
+
+    template <size_t N>
+    HFB_INLINE void operator()(Bytes (&vectors)[N]) const {
+      if constexpr (Bits == 8) {
+        static_assert(N == 2);
+        if (top_bits(vectors[0] | vectors[1]) != 0) return look_up<2>(vectors);
+      }
+      look_up<1>(vectors);
     }
   };
 
   HFB_INLINE static uint64_t equal(Bytes a, Bytes b) { return top_bits(_mm256_cmpeq_epi8(a, b)); }
 
+  // The mean of v and 255 - bound, rounded up, reaches 128 just when v reaches the bound.
   HFB_INLINE static uint64_t at_least(const uint8_t* in, Bytes bound) {
-    return equal(xsimd::min(load(in), bound), bound) | equal(xsimd::min(load(in + 32), bound), bound) << 32;
+    return top_bits(_mm256_avg_epu8(~bound, load(in))) | top_bits(_mm256_avg_epu8(~bound, load(in + 32))) << 32;
   }
 
   HFB_INLINE static uint64_t differs(const uint8_t* in, Bytes value) {

@@ -51,7 +51,13 @@ struct Avx512 : XsimdVectors<xsimd::avx512bw>, WholeVectorZips {
       for (size_t k = 0; k < kParts; ++k) parts[k] = load(table + 64 * k);
     }
 
-    HFB_INLINE Bytes operator()(Bytes index) const {
+    template <size_t N>
+    HFB_INLINE void operator()(Bytes (&vectors)[N]) const {
+      HFB_UNROLL
+      for (Bytes& v : vectors) v = entry_at(v);
+    }
+
+    HFB_INLINE Bytes entry_at(Bytes index) const {
       if constexpr (kParts == 1) {
         return permute(parts[0], index);
       } else if constexpr (kParts == 2) {

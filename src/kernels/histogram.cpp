@@ -7,7 +7,8 @@
 namespace hfb::kernels {
 namespace {
 
-constexpr size_t kRun = 32;
+// Bytes sampled together: one of the widest elements. Longer runs tell less, since neighbours resemble each other.
+constexpr size_t kRun = 8;
 
 // Neighbouring bytes go to different tables, since equal ones would wait for each other's counter.
 class Tally {
@@ -39,18 +40,21 @@ class Tally {
 code::Counts count_all(Bytes data) {
   Tally tally;
   size_t i = 0;
+#pragma GCC unroll 4
   for (; i + kRun <= data.size(); i += kRun) tally.add_run(&data[i]);
   code::Counts counts = tally.sum();
   for (; i < data.size(); ++i) ++counts[data[i]];
   return counts;
 }
 
-code::Counts count_sample(Bytes data, size_t every) {
+code::Counts count_sample(Bytes data, size_t every, uint32_t seed) {
   const size_t stride = kRun * every;
   if (every == 1 || data.size() < stride) return count_all(data);
   Tally tally;
-  for (size_t start = 0, i = 0; start + stride <= data.size(); start += stride, ++i) {
-    tally.add_run(&data[start + kRun * jitter(i, every)]);
+  Jitter jitter(seed * 0x85EBCA6B);
+#pragma GCC unroll 4
+  for (size_t start = 0; start + stride <= data.size(); start += stride) {
+    tally.add_run(&data[start + (jitter.next() & (stride - kRun))]);
   }
   return tally.sum();
 }

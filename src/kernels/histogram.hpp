@@ -12,14 +12,19 @@ namespace hfb::kernels {
 // `data` is shorter than 4 GiB.
 code::Counts count_all(Bytes data);
 
-// Counts about one byte in `every`, a power of two, in short runs at fixed but irregular places.
-code::Counts count_sample(Bytes data, size_t every);
+// Counts about one byte in `every`, a power of two, in short runs at irregular places that `seed` fixes.
+code::Counts count_sample(Bytes data, size_t every, uint32_t seed);
 
-// Where the sample that stands for stretch `index` starts, below `limit`. A regular stride would resonate with the
-// rows of an image or the records of a table.
-inline size_t jitter(size_t index, size_t limit) {
-  const uint32_t mixed = static_cast<uint32_t>(index * (index + 0x9E37)) * 0x9E3779B1U;
-  return static_cast<size_t>(uint64_t{mixed} * limit >> 32);
-}
+// A fixed series of 16-bit numbers for placing samples. A regular stride would resonate with the rows of an image or
+// the records of a table.
+class Jitter {
+ public:
+  explicit Jitter(uint32_t seed = 0) : state_(seed) {}
+
+  size_t next() { return (state_ = state_ * 0x9E3779B1 + 1) >> 16; }
+
+ private:
+  uint32_t state_;
+};
 
 }  // namespace hfb::kernels

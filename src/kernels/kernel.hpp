@@ -42,7 +42,13 @@ struct alignas(64) HashState {
 // Memory that will be needed next. The loops that wait on arithmetic fetch it into the cache as they go.
 struct Upcoming {
   const uint8_t* next = nullptr;
-  const uint8_t* end = nullptr;
+  size_t size = 0;
+  size_t pace = 0;  // bytes to fetch for each 64 symbols through a branch
+};
+
+struct Encoding {
+  bool has_codes;  // for all the symbols; if not, nothing useful was written
+  uint8_t* end;    // of the output, or null if that would pass the limit
 };
 
 struct Kernel {
@@ -54,12 +60,9 @@ struct Kernel {
   void (*hash_add)(HashState& state, const uint8_t* data, size_t size);
   uint64_t (*hash_finish)(const HashState& state);
 
-  // Replaces each of n symbols by its entry in a table of 256, and returns the largest entry used. Reads exactly.
-  uint8_t (*translate)(const uint8_t* table, const uint8_t* symbols, size_t n, uint8_t* out);
-
-  // Codes n ranks, destroying them. Returns the end of the output, or null if that would pass `limit`.
-  uint8_t* (*encode)(const code::Tree& tree, uint8_t* ranks, size_t n, uint8_t* out, const uint8_t* limit,
-                     uint8_t* scratch, Upcoming& upcoming);
+  // Codes n symbols, which are read exactly.
+  Encoding (*encode)(const code::Tree& tree, const code::Ranks& ranks, const uint8_t* symbols, size_t n, uint8_t* out,
+                     const uint8_t* limit, uint8_t* scratch, Upcoming& upcoming);
 
   // Decodes n symbols. Returns the end of the input used, or null if that would pass `limit`.
   const uint8_t* (*decode)(const code::Tree& tree, const uint8_t* in, const uint8_t* limit, size_t n, uint8_t* out,
@@ -68,7 +71,8 @@ struct Kernel {
   // Sets a bit for each of n symbols that is not `common`, lists those symbols, and returns how many there are.
   // Reads exactly.
   size_t (*split_sparse)(const uint8_t* symbols, size_t n, uint8_t common, uint8_t* bitmap, uint8_t* others);
-  void (*merge_sparse)(const uint8_t* bitmap, size_t n, uint8_t common, const uint8_t* others, uint8_t* out);
+  void (*merge_sparse)(const uint8_t* bitmap, size_t n, uint8_t common, const uint8_t* others, uint8_t* out,
+                       Upcoming& upcoming);
   size_t (*count_ones)(const uint8_t* bitmap, size_t bits);
 
   // n elements to and from their byte planes, by transform and by log2 of the width. Exact on the elements.

@@ -14,11 +14,8 @@ struct NeonHalf {
   using V = uint8x16_t;
 
   HFB_INLINE static V load(const uint8_t* from) { return vld1q_u8(from); }
-  HFB_INLINE static V load_low(const uint8_t* from) { return vcombine_u8(vld1_u8(from), vdup_n_u8(0)); }
   HFB_INLINE static V load_high(const uint8_t* from) { return vcombine_u8(vdup_n_u8(0), vld1_u8(from)); }
   HFB_INLINE static void store(uint8_t* to, V v) { vst1q_u8(to, v); }
-  HFB_INLINE static void store_low(uint8_t* to, V v) { vst1_u8(to, vget_low_u8(v)); }
-  HFB_INLINE static void store_high(uint8_t* to, V v) { vst1_u8(to, vget_high_u8(v)); }
   HFB_INLINE static V shuffle(V v, V control) { return vqtbl1q_u8(v, control); }
   HFB_INLINE static V narrow(V v) { return v; }
   // From the tables, since a count instruction would cross to the vector unit and back.
@@ -39,7 +36,13 @@ struct Neon : XsimdVectors<xsimd::neon64>, ShuffleLists<NeonHalf>, WholeVectorZi
       for (size_t k = 0; k < kParts; ++k) parts[k] = vld1q_u8_x4(table + 64 * k);
     }
 
-    HFB_INLINE Bytes operator()(Bytes index) const {
+    template <size_t N>
+    HFB_INLINE void operator()(Bytes (&vectors)[N]) const {
+      HFB_UNROLL
+      for (Bytes& v : vectors) v = entry_at(v);
+    }
+
+    HFB_INLINE Bytes entry_at(Bytes index) const {
       if constexpr (Bits <= 4) return vqtbl1q_u8(parts[0].val[0], index);
       if constexpr (Bits == 5) return vqtbl2q_u8({{parts[0].val[0], parts[0].val[1]}}, index);
       uint8x16_t entry = vqtbl4q_u8(parts[0], index);

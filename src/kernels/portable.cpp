@@ -75,7 +75,13 @@ struct Portable : WholeVectorZips {
       return entries;
     }
 
-    HFB_INLINE Bytes operator()(Bytes index) const {
+    template <size_t N>
+    HFB_INLINE void operator()(Bytes (&vectors)[N]) const {
+      HFB_UNROLL
+      for (Bytes& v : vectors) v = entry_at(v);
+    }
+
+    HFB_INLINE Bytes entry_at(Bytes index) const {
       if constexpr (Bits <= 3) {
         Bytes entry{};
         HFB_UNROLL

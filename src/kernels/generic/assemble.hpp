@@ -48,7 +48,6 @@ constexpr Kernel assemble(const char* name) {
                 .hash_start = hash_start,
                 .hash_add = hash_add,
                 .hash_finish = hash_finish,
-                .translate = translate<Isa>,
                 .encode = encode<Isa>,
                 .decode = decode<Isa>,
                 .split_sparse = split_sparse<Isa>,

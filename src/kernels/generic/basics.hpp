@@ -4,7 +4,7 @@
 //   Vec<T>                         a vector of unsigned T, with + - & | ^ and shifts (T wider than a byte)
 //   load, store, splat<T>, as<T>   moves and casts
 //   max(a, b)                      of bytes
-//   Lookup<Bits>(table)(v)         a table of 2^Bits bytes; indexes are in range
+//   Lookup<Bits>(table)(vectors)   replaces indexes, which are in range, by entries of a table of 2^Bits bytes
 //   at_least(p, v), differs(p, v)  one bit for each of 64 bytes
 //   split, keep_ones               deal 64 bytes to two lists by a mask, or only to the second
 //   merge, merge_ones              the reverse; merge_ones takes a constant for the first list
@@ -44,10 +44,31 @@ constexpr size_t round_up(size_t n, size_t step) { return (n + step - 1) / step 
 constexpr size_t bytes_for(size_t bits) { return (bits + 7) / 8; }
 constexpr uint64_t low_bits(size_t n) { return (uint64_t{1} << n) - 1; }
 
-// One cache line a call. Past the end it fetches the same line again, which is cheaper than a branch.
-HFB_INLINE void fetch_line(Upcoming& upcoming) {
-  __builtin_prefetch(upcoming.next, 0, 2);
-  upcoming.next += upcoming.end - upcoming.next > 64 ? 64 : 0;
+// Claims the share of the upcoming memory that goes with a list of n symbols, and fetches some of it for each word.
+class Fetcher {
+ public:
+  HFB_INLINE Fetcher(Upcoming& upcoming, size_t n) : next_(upcoming.next) {
+    const size_t words = (n + kWord - 1) / kWord;
+    pace_ = words * upcoming.pace <= upcoming.size ? upcoming.pace : 0;
+    upcoming.next += words * pace_;
+    upcoming.size -= words * pace_;
+  }
+
+  HFB_INLINE void step() {
+    __builtin_prefetch(next_, 0, 2);
+    next_ += pace_;
+  }
+
+ private:
+  const uint8_t* next_;
+  size_t pace_;
+};
+
+// Hides where a value came from, so that the compiler cannot rearrange its arithmetic into more instructions.
+template <class T>
+HFB_INLINE T opaque(T value) {
+  asm("" : "+r"(value));
+  return value;
 }
 
 // For instruction sets whose zip and unzip cross the whole vector.

@@ -53,7 +53,7 @@ struct TreeDecoder {
     if (!decode(tree.nodes[node.zero + 1], ones, one_list, spare)) return false;
 
     if (lone_symbol) {
-      merge_sparse<Isa>(bitmap, n, tree.symbol_of_rank[zero.first_rank], one_list, out);
+      merge_sparse<Isa>(bitmap, n, tree.symbol_of_rank[zero.first_rank], one_list, out, upcoming);
     } else {
       merge_lists<Isa>(bitmap, n, zero_list, one_list, out, upcoming);
     }

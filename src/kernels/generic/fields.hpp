@@ -50,7 +50,9 @@ HFB_INLINE void unpack_rows(const ByteVec<Isa> (&packed)[Width], const Lookup& s
   constexpr unsigned kInFirstByte = kMask & 0xFFU >> kBit;
   auto field = shifted<Isa, -kBit, kInFirstByte>(packed[kByte]);
   if constexpr (kInFirstByte != kMask) field = field | shifted<Isa, 8 - kBit, kMask ^ kInFirstByte>(packed[kByte + 1]);
-  Isa::store(out + Row * stride, symbol(field));
+  ByteVec<Isa> entries[] = {field};
+  symbol(entries);
+  Isa::store(out + Row * stride, entries[0]);
   if constexpr (Row + 1 < kTileRows) unpack_rows<Isa, Width, Row + 1>(packed, symbol, out, stride);
 }
 

@@ -6,68 +6,68 @@
 namespace hfb::kernels {
 namespace {
 
-// Calls step(offset, valid) for each word of an n-bit bitmap; `valid` masks the bits that exist.
-template <class Step>
-HFB_INLINE void for_each_word(size_t n, Step step) {
+// Writes a one for each of n ranks that is at least `threshold`, and lists those in `ones` and the rest, if kept, in
+// `zeros`. Returns the number of ones. A `Source` gives the word at each offset, and may read it from `ones`.
+template <class Isa, bool KeepZeros, class Source, class Input>
+size_t split_list(Input input, size_t n, uint8_t threshold, uint8_t* bitmap, uint8_t* zeros, uint8_t* ones,
+                  Upcoming& upcoming) {
+  Source source{input};
+  const auto bound = Isa::splat(threshold);
+  const uint8_t* first_one = ones;
+  Fetcher fetcher(upcoming, n);
+  const auto step = [&](size_t i, uint64_t valid) __attribute__((always_inline)) {
+    const uint8_t* word = source(i);
+    const uint64_t mask = Isa::at_least(word, bound) & valid;
+    if constexpr (KeepZeros) {
+      Isa::split(word, mask, zeros, ones);
+    } else {
+      Isa::keep_ones(word, mask, ones);
+    }
+    write(bitmap, mask);
+    bitmap += sizeof mask;
+    fetcher.step();
+  };
   size_t i = 0;
   for (; i + kWord <= n; i += kWord) step(i, ~uint64_t{0});
   if (i < n) step(i, low_bits(n - i));
-}
-
-// Ranks from `threshold` up get a one and stay in `list`; the rest move to `zeros`, if kept. Returns the ones.
-template <class Isa, bool KeepZeros>
-size_t split_list(uint8_t* list, size_t n, uint8_t threshold, uint8_t* bitmap, uint8_t* zeros, Upcoming& upcoming) {
-  const auto bound = Isa::splat(threshold);
-  uint8_t* ones = list;
-  Upcoming ahead = upcoming;
-  for_each_word(
-      n, [&](size_t i, uint64_t valid) __attribute__((always_inline)) {
-        const uint64_t mask = Isa::at_least(list + i, bound) & valid;
-        write(bitmap, mask);
-        bitmap += sizeof mask;
-        fetch_line(ahead);
-        if constexpr (KeepZeros) {
-          Isa::split(list + i, mask, zeros, ones);
-        } else {
-          Isa::keep_ones(list + i, mask, ones);
-        }
-      });
-  upcoming = ahead;
-  return static_cast<size_t>(ones - list);
+  source.finish();
+  return static_cast<size_t>(ones - first_one);
 }
 
 // `ones` may lie inside `out`, if it starts at least as far in as `zeros` is long.
 template <class Isa>
 void merge_lists(const uint8_t* bitmap, size_t n, const uint8_t* zeros, const uint8_t* ones, uint8_t* out,
                  Upcoming& upcoming) {
-  Upcoming ahead = upcoming;
+  Fetcher fetcher(upcoming, n);
   for (const uint8_t* end = out + n; out < end; out += kWord, bitmap += kWord / 8) {
-    fetch_line(ahead);
     Isa::merge(bitmap, zeros, ones, out);
+    fetcher.step();
   }
-  upcoming = ahead;
 }
 
 template <class Isa>
-void merge_sparse(const uint8_t* bitmap, size_t n, uint8_t common, const uint8_t* others, uint8_t* out) {
+void merge_sparse(const uint8_t* bitmap, size_t n, uint8_t common, const uint8_t* others, uint8_t* out,
+                  Upcoming& upcoming) {
   const auto filler = Isa::splat(common);
+  Fetcher fetcher(upcoming, n);
   for (const uint8_t* end = out + n; out < end; out += kWord, bitmap += kWord / 8) {
     Isa::merge_ones(bitmap, filler, others, out);
+    fetcher.step();
   }
 }
 
 template <class Isa>
 size_t split_sparse(const uint8_t* symbols, size_t n, uint8_t common, uint8_t* bitmap, uint8_t* others) {
   const auto filler = Isa::splat(common);
-  uint8_t* end = others;
   uint8_t last[kWord];
   __builtin_memset(last, common, kWord);
   __builtin_memcpy(last, symbols + n / kWord * kWord, n % kWord);
-  for (size_t i = 0; i < n; i += kWord) {
+  uint8_t* end = others;
+  for (size_t i = 0; i < n; i += kWord, bitmap += kWord / 8) {
     const uint8_t* word = i + kWord <= n ? symbols + i : last;
     const uint64_t mask = Isa::differs(word, filler);
-    write(bitmap + i / 8, mask);
     Isa::keep_ones(word, mask, end);
+    write(bitmap, mask);
   }
   return static_cast<size_t>(end - others);
 }

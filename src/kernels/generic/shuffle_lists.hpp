@@ -10,10 +10,15 @@ namespace {
 // A merge control holds i to take byte i of the ones, and ~j to take byte j of the zeros. A shuffle gives 0 for the
 // latter, so one shuffle by the control and one by its complement fill disjoint bytes. For the second byte of the
 // mask, both i and ~j grow by the ones in the first, so its control is the sum of two entries.
+//
+// A split control puts the ones at the front and the zeros, reversed, at the back. The first byte of the mask fills
+// both ends; the second fills the 8 bytes between them, with an entry that is loaded from just the right offset.
 struct ShuffleTables {
   alignas(64) uint8_t merge_first[256][16];
   uint8_t merge_second[256][8];
-  uint8_t split[256][16];  // the ones in the low half, the zeros in the high half
+  uint8_t split_first[256][16];
+  uint8_t split_second[256 * 16 + 8];  // 8 bytes for each mask, with 8 zeros before and after
+  alignas(16) uint8_t reversed[16];
 };
 
 constexpr ShuffleTables make_shuffle_tables() {
@@ -25,10 +30,13 @@ constexpr ShuffleTables make_shuffle_tables() {
       const bool one = (mask >> bit & 1) != 0;
       tables.merge_first[mask][bit] = one ? ones : static_cast<uint8_t>(~zeros);
       tables.merge_second[mask][bit] = one ? ones : static_cast<uint8_t>(~(zeros + 8));
-      tables.split[mask][one ? ones++ : 8 + zeros++] = bit;
+      tables.split_first[mask][one ? ones : 15 - zeros] = bit;
+      tables.split_second[16 * mask + (one ? 8 + ones : 15 - zeros)] = 8 + bit;
+      ++(one ? ones : zeros);
     }
     for (unsigned bit = 8; bit < 16; ++bit) tables.merge_first[mask][bit] = ones;
   }
+  for (uint8_t i = 0; i < 16; ++i) tables.reversed[i] = 15 - i;
   return tables;
 }
 
@@ -51,7 +59,7 @@ struct ShuffleLists {
                                Half::shuffle(Half::load(zeros_less_offset + i), ~control));
       const size_t taken = Half::ones_in_pair(mask);
       ones += taken;
-      zeros_less_offset -= taken;
+      zeros_less_offset = opaque(zeros_less_offset - taken);
     }
     zeros = zeros_less_offset + kWord;
   }
@@ -67,27 +75,39 @@ struct ShuffleLists {
     }
   }
 
+  // Takes the 16 bytes at `bit`, and tells how many are ones.
+  HFB_INLINE static auto partition(const uint8_t* in, uint64_t mask, size_t bit, size_t& taken) {
+    const size_t first = split_entry(mask, bit);
+    const size_t second = split_entry(mask, bit + 8);
+    const auto* tables = reinterpret_cast<const uint8_t*>(&kShuffles);
+    const auto ends = Half::load(tables + offsetof(ShuffleTables, split_first) + first);
+    const size_t before = Half::ones_in_entry(first);
+    const auto middle = Half::load(tables + offsetof(ShuffleTables, split_second) + 8 + opaque(second - before));
+    taken = before + Half::ones_in_entry(second);
+    return Half::shuffle(Half::load(in + bit), middle | ends);
+  }
+
   HFB_INLINE static void split(const uint8_t* in, uint64_t mask, uint8_t*& zeros, uint8_t*& ones) {
+    const auto reversed = Half::load(kShuffles.reversed);
     uint8_t* zeros_less_offset = zeros;
     HFB_UNROLL
-    for (size_t i = 0; i < kWord; i += 8) {
-      const size_t entry = split_entry(mask, i);
-      const auto parts = Half::shuffle(Half::load_low(in + i), Half::load(kShuffles.split[0] + entry));
-      Half::store_low(ones, parts);
-      Half::store_high(zeros_less_offset + i, parts);
-      const size_t taken = Half::ones_in_entry(entry);
+    for (size_t i = 0; i < kWord; i += 16) {
+      size_t taken = 0;
+      const auto parts = partition(in, mask, i, taken);
+      Half::store(ones, parts);
+      Half::store(zeros_less_offset + i, Half::shuffle(parts, reversed));
       ones += taken;
-      zeros_less_offset -= taken;
+      zeros_less_offset = opaque(zeros_less_offset - taken);
     }
     zeros = zeros_less_offset + kWord;
   }
 
   HFB_INLINE static void keep_ones(const uint8_t* in, uint64_t mask, uint8_t*& ones) {
     HFB_UNROLL
-    for (size_t i = 0; i < kWord; i += 8) {
-      const size_t entry = split_entry(mask, i);
-      Half::store_low(ones, Half::shuffle(Half::load_low(in + i), Half::load(kShuffles.split[0] + entry)));
-      ones += Half::ones_in_entry(entry);
+    for (size_t i = 0; i < kWord; i += 16) {
+      size_t taken = 0;
+      Half::store(ones, partition(in, mask, i, taken));
+      ones += taken;
     }
   }
 
