@@ -7,9 +7,10 @@ root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
 source "$root/tools/packages.sh"
 
 build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libxxhash-dev libcli11-dev libfmt-dev nlohmann-json3-dev)
-test_packages=("${build_packages[@]}" ccache catch2 libbenchmark-dev libzstd-dev python3-dev python3-venv)
+test_packages=("${build_packages[@]}" ccache catch2 libbenchmark-dev libzstd-dev python3-dev python3-venv
+  graphviz)
 install_test_packages=(git pkgconf dpkg-dev file)
-lint_packages=(git clang clang-format clang-tidy shellcheck)
+lint_packages=(git clang clang-format clang-tidy shellcheck liblz4-dev zlib1g-dev libhtscodecs-dev)
 
 test_build=$root/build-test
 venv=$test_build/venv
