@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# avx512.sh BUILD [--quick]
+# Runs the AVX-512 kernel of the release build in the folder BUILD under Bochs, for machines that lack it: against
+# bytes that the portable kernel wrote here, then through the kernel and block tests. --quick does only a part of
+# the former. Emulation shows correctness, not speed.
+set -euo pipefail
+# shellcheck source=tests/emulation/common.sh
+source "$(dirname "$0")/common.sh"
+[[ $# == 1 || ($# == 2 && $2 == --quick) ]] || usage "avx512.sh BUILD [--quick]"
+use_build "$1"
+need_packages bochs bochs-term bochsbios vgabios
+emulate=$root/tests/emulation/bochs/run_program.sh
+
+if (($# == 2)); then
+  build_programs "$build" crosscheck
+  "$programs/crosscheck" write quick | "$emulate" "$programs/crosscheck" check avx512 quick
+else
+  build_programs "$build"
+  "$programs/crosscheck" write | "$emulate" "$programs/crosscheck" check avx512
+  "$programs/crosscheck" write quick | "$emulate" "$programs/crosscheck" check avx512 quick all
+  for suite in "${suites[@]}"; do "$emulate" "$programs/$suite" "$light_tests" </dev/null; done
+fi
