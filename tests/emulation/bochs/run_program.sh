@@ -42,12 +42,13 @@ END
 echo continue >"$work/debugger"
 
 # Bochs exits with 1 even after a clean shutdown, so the monitor's last line is the verdict.
-(cd "$work" && TERM=dumb timeout --foreground -s KILL 1800 bochs -q -f bochsrc -rc debugger </dev/null 2>errors || true) |
-  tee "$work/output" | sed -u '1,/^monitor: start$/d; /^monitor: status /,$d'
+cd "$work"
+{ TERM=dumb timeout --foreground -s KILL 1800 bochs -q -f bochsrc -rc debugger </dev/null 2>errors || true; } |
+  tee output | sed -u '1,/^monitor: start$/d; /^monitor: status /,$d'
 
-if ! read -r _ _ status _ detours < <(grep -a '^monitor: status ' "$work/output"); then
+if ! read -r _ _ status _ detours < <(grep -a '^monitor: status ' output); then
   echo "$program: the emulated machine stopped before the program did" >&2
-  tail -n 20 "$work/errors" "$work/log" >&2
+  tail -n 20 errors log >&2
   exit 1
 fi
 if ((status == 0 && detours == 0)); then
