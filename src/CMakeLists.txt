@@ -16,7 +16,8 @@ endfunction()
 
 # The codec has no threads and no I/O, so it also builds where oneTBB is absent.
 hufblock_objects(hufblock_codec code kernels block)
-target_link_libraries(hufblock_codec PRIVATE xsimd)
+# Only its headers: the packaged target also names a library, xtl, that does not exist.
+target_include_directories(hufblock_codec SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 include(kernels/isa_flags.cmake)
 
 if(HUFBLOCK_CODEC_ONLY)

@@ -186,7 +186,9 @@ typedef struct hufblock_reader hufblock_reader;
 
 HUFBLOCK_API hufblock_status hufblock_reader_open(const hufblock_source* source, const hufblock_options* options,
                                                   hufblock_reader** reader);
-/* May give fewer bytes than `capacity`; *size == 0 means the verified end. All good bytes come before an error. */
+/* May give fewer bytes than `capacity`; unless that is 0, *size == 0 means the verified end.
+ * All good bytes come before an error. A stream is read on the calling thread, and only when there is nothing to give.
+ */
 HUFBLOCK_API hufblock_status hufblock_reader_read(hufblock_reader* reader, void* dst, size_t capacity, size_t* size);
 HUFBLOCK_API void hufblock_reader_free(hufblock_reader* reader);
 
@@ -198,12 +200,15 @@ typedef struct hufblock_archive hufblock_archive;
 HUFBLOCK_API hufblock_status hufblock_archive_open(const hufblock_source* source, const hufblock_options* options,
                                                    hufblock_archive** archive);
 HUFBLOCK_API hufblock_totals hufblock_archive_totals(const hufblock_archive* archive);
+/* The range of original bytes in the block that holds `offset`; at or past the end, both are the content's size. */
+HUFBLOCK_API void hufblock_archive_block(const hufblock_archive* archive, uint64_t offset, uint64_t* begin,
+                                         uint64_t* end);
 /* Decodes only the blocks that the range touches. A range that crosses the end gives what exists. */
 HUFBLOCK_API hufblock_status hufblock_archive_read(const hufblock_archive* archive, uint64_t offset, void* dst,
                                                    size_t length, size_t* size);
 /* The same into a sink, in bounded memory. */
-HUFBLOCK_API hufblock_status hufblock_archive_extract(const hufblock_archive* archive, uint64_t offset,
-                                                      uint64_t length, const hufblock_sink* sink);
+HUFBLOCK_API hufblock_status hufblock_archive_extract(const hufblock_archive* archive, uint64_t offset, uint64_t length,
+                                                      const hufblock_sink* sink);
 
 /* Reports runs of original bytes, in order, with the way in which they are coded: a name for people to read, such as
  * "float:2" or "stored". Reads the blocks, but does not decode them. */

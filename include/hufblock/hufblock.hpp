@@ -457,6 +457,13 @@ class Archive {
   [[nodiscard]] Totals totals() const { return hufblock_archive_totals(session_->handle); }
   [[nodiscard]] uint64_t size() const { return totals().original_size; }
 
+  // Where the original bytes of the block that holds `offset` begin and end.
+  [[nodiscard]] std::pair<uint64_t, uint64_t> block(uint64_t offset) const {
+    std::pair<uint64_t, uint64_t> range;
+    hufblock_archive_block(session_->handle, offset, &range.first, &range.second);
+    return range;
+  }
+
   // Fills `dst`, unless the content ends first, and returns the number of bytes given.
   size_t read(uint64_t offset, MutableBytes dst) const {
     size_t given = 0;

@@ -1,0 +1,104 @@
+// The C functions that do a whole job in one call.
+#include "api/guard.hpp"
+#include "api/options.hpp"
+#include "hfmn/hfmn.hpp"
+#include "pipeline/encode.hpp"
+#include "pipeline/frame_parser.hpp"
+#include "pipeline/layout.hpp"
+#include "pipeline/salvage.hpp"
+
+namespace {
+
+using namespace hfb;
+using namespace hfb::api;
+using namespace hfb::pipeline;
+
+hufblock_totals compress_frame(Source& source, Sink& sink, const hufblock_options* options) {
+  return compress(make_config(options), source, sink);
+}
+
+hufblock_totals decompress_any(Source& source, Sink& sink, const hufblock_options* options) {
+  const Config config = make_config(options);
+  Window window(source);
+  if (!hfmn::has_magic(window.peek(container::kMagic.size()))) return decompress(config, window, sink);
+  const hufblock_totals totals =
+      hfmn::decompress([&](MutableBytes into) { return window.read_some(into); },
+                       [&](Bytes bytes) { sink.write(bytes); }, read_options(options), *config.kernel);
+  source.leave_at(window.position());
+  return totals;
+}
+
+using Operation = hufblock_totals (*)(Source&, Sink&, const hufblock_options*);
+
+hufblock_status in_memory(Operation operation, const void* src, size_t src_size, void* dst, size_t dst_capacity,
+                          size_t* dst_size, const hufblock_options* options) {
+  return guard([&] {
+    required(dst_size, "dst_size") = 0;
+    Source source(input_buffer(src, src_size, "src"));
+    Sink sink(output_buffer(dst, dst_capacity, "dst"));
+    operation(source, sink, options);
+    *dst_size = sink.written();
+  });
+}
+
+hufblock_status streaming(Operation operation, const hufblock_source* raw_source, const hufblock_sink* raw_sink,
+                          hufblock_totals* totals, const hufblock_options* options) {
+  return guard([&] {
+    if (totals != nullptr) *totals = {};
+    Source source(required(raw_source, "source"));
+    Sink sink(raw_sink);
+    const hufblock_totals result = operation(source, sink, options);
+    if (totals != nullptr) *totals = result;
+  });
+}
+
+}  // namespace
+
+size_t hufblock_compress_bound(size_t src_size) {
+  const size_t blocks = src_size / HUFBLOCK_MIN_BLOCK_SIZE + (src_size % HUFBLOCK_MIN_BLOCK_SIZE != 0 ? 1 : 0);
+  const size_t overhead = container::kFrameOverhead + blocks * container::kBlockOverhead;
+  return src_size <= SIZE_MAX - overhead ? src_size + overhead : 0;
+}
+
+hufblock_status hufblock_compress(const void* src, size_t src_size, void* dst, size_t dst_capacity, size_t* dst_size,
+                                  const hufblock_options* options) {
+  return in_memory(compress_frame, src, src_size, dst, dst_capacity, dst_size, options);
+}
+
+hufblock_status hufblock_decompress(const void* src, size_t src_size, void* dst, size_t dst_capacity, size_t* dst_size,
+                                    const hufblock_options* options) {
+  return in_memory(decompress_any, src, src_size, dst, dst_capacity, dst_size, options);
+}
+
+hufblock_status hufblock_decompressed_size(const void* src, size_t src_size, uint64_t* size) {
+  return guard([&] {
+    required(size, "size") = 0;
+    const Bytes bytes = input_buffer(src, src_size, "src");
+    Source source(bytes);
+    *size = hfmn::has_magic(bytes) ? hfmn::original_size(bytes, src_size) : read_layout(source, nullptr).original_size;
+  });
+}
+
+hufblock_status hufblock_compress_stream(const hufblock_source* source, const hufblock_sink* sink,
+                                         hufblock_totals* totals, const hufblock_options* options) {
+  return streaming(compress_frame, source, sink, totals, options);
+}
+
+hufblock_status hufblock_decompress_stream(const hufblock_source* source, const hufblock_sink* sink,
+                                           hufblock_totals* totals, const hufblock_options* options) {
+  return streaming(decompress_any, source, sink, totals, options);
+}
+
+hufblock_status hufblock_salvage(const hufblock_source* source, const hufblock_sink* sink,
+                                 void (*lost)(void* user, uint64_t offset, uint64_t length), void* user, int* damaged,
+                                 const hufblock_options* options) {
+  return guard([&] {
+    required(damaged, "damaged") = 1;
+    Source input(required(source, "source"));
+    Sink output(sink);
+    const auto report = [&](uint64_t offset, uint64_t length) {
+      if (lost != nullptr) lost(user, offset, length);
+    };
+    *damaged = salvage(make_config(options), input, output, report) ? 1 : 0;
+  });
+}

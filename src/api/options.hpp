@@ -1,0 +1,21 @@
+// Checks the arguments that C functions share. Everything here throws Failure.
+#pragma once
+
+#include <hufblock/hufblock.h>
+
+#include "pipeline/context.hpp"
+
+struct hufblock_context : hfb::pipeline::Context {};
+
+namespace hfb::api {
+
+// The caller's options, which may be null or come from another release's header, in this release's layout.
+hufblock_options read_options(const hufblock_options* options);
+
+pipeline::Config make_config(const hufblock_options* options);
+
+// A buffer may be null only if its size is 0.
+Bytes input_buffer(const void* data, size_t size, const char* name);
+MutableBytes output_buffer(void* data, size_t size, const char* name);
+
+}  // namespace hfb::api

@@ -1,0 +1,54 @@
+// Recovers every intact block of a damaged input.
+#pragma once
+
+#include <functional>
+
+#include "pipeline/context.hpp"
+#include "pipeline/sink.hpp"
+#include "pipeline/window.hpp"
+
+namespace hfb::pipeline {
+
+using LostRange = std::function<void(uint64_t offset, uint64_t length)>;
+
+// Returns whether anything was damaged.
+bool salvage(const Config& config, Source& source, Sink& sink, const LostRange& lost);
+
+// The output of a salvage: recovered blocks, zeros for lost ones, and the report.
+class Recovery {
+ public:
+  Recovery(const Config& config, Sink& sink, const LostRange& lost) : config_(config), sink_(sink), lost_(lost) {}
+
+  // Writes the block if `record` is what `place` describes, and intact.
+  bool recover(const Place& place, Bytes record);
+  void lose(uint64_t length);
+  // Data may be missing here, and nothing tells how much.
+  void lose_unknown();
+  void note_damage() { damaged_ = true; }
+  void note_progress(uint64_t bytes_in);
+  // Returns whether anything was damaged.
+  bool finish();
+
+  [[nodiscard]] bool damaged() const { return damaged_; }
+
+ private:
+  void report_lost();
+
+  const Config& config_;
+  Sink& sink_;
+  const LostRange& lost_;
+  block::Decoder decoder_;
+  Buffer buffer_;
+  uint64_t bytes_in_ = 0;
+  uint64_t unreported_ = 0;  // zeros at the end of the output, so that neighbouring losses make one range
+  uint64_t unknown_at_ = UINT64_MAX;
+  bool damaged_ = false;
+};
+
+// Moves `window` to the next landmark, or to the end if there is none.
+std::optional<container::Landmark> find_landmark(Window& window);
+
+// For input whose indexes cannot be used: goes by the headers alone, in one pass.
+void salvage_by_scanning(Window& window, Recovery& recovery);
+
+}  // namespace hfb::pipeline
