@@ -4,13 +4,17 @@
 #include "block/checksum.hpp"
 #include "block/filter_chooser.hpp"
 #include "block/plane_encoder.hpp"
-#include "block/tune.hpp"
 
 namespace hfb::block {
+
+// Room for the headers of a stretch that does not shrink.
+constexpr size_t kTrialOverhead = 512;
 
 struct Encoder::Workspace {
   PlaneEncoder plane_encoder;
   Buffer planes;
+  std::unique_ptr<Workspace> for_trials;
+  Buffer trial_output;
 
   class Pass;
 };
@@ -18,18 +22,28 @@ struct Encoder::Workspace {
 // The encoding of one block, a window at a time, so that each byte comes from main memory once.
 class Encoder::Workspace::Pass {
  public:
-  Pass(Workspace& memory, const kernels::Kernel& kernel, Bytes src, MutableBytes dst)
-      : memory_(memory), kernel_(kernel), src_(src), dst_(dst), out_(dst.first(src.size() - 1)) {}
+  // Codes the block from `start` on.
+  Pass(Workspace& memory, const kernels::Kernel& kernel, const Settings& settings, Bytes src, size_t start,
+       MutableBytes dst)
+      : memory_(memory),
+        kernel_(kernel),
+        settings_(settings),
+        src_(src),
+        dst_(dst),
+        out_(dst.first(dst.size() - 1)),
+        passed_(start),
+        written_(start) {
+    memory_.plane_encoder.start_block(kernel, settings);
+  }
 
-  Encoded encode_block(const Settings& settings, uint64_t seed) {
-    memory_.plane_encoder.start_block(kernel_, settings);
-    FilterChooser chooser(src_, settings);
+  Encoded encode_block(uint64_t seed) {
+    FilterChooser chooser(src_, settings_,
+                          [this](size_t start, const Stretch& stretch) { return trial(start, stretch); });
     Checksum checksum(kernel_, src_.size(), seed);
-    const size_t kWindow = TUNE(WINDOW, kMaxSegment);
     for (size_t start = 0; start < src_.size();) {
-      const size_t limit = std::min(start + kWindow, src_.size());
+      const size_t limit = std::min(start + kMaxSegment, src_.size());
       checksum.add(src_.subspan(start, limit - start));
-      memory_.plane_encoder.upcoming() = {src_.data() + limit, std::min(kWindow, src_.size() - limit)};
+      memory_.plane_encoder.upcoming() = {src_.data() + limit, std::min(kMaxSegment, src_.size() - limit)};
       while (start < limit && !out_.full()) {
         const Stretch stretch = chooser.next(start, limit);
         encode_stretch(stretch);
@@ -44,6 +58,17 @@ class Encoder::Workspace::Pass {
   }
 
  private:
+  size_t trial(size_t start, const Stretch& stretch) {
+    if (!memory_.for_trials) memory_.for_trials = std::make_unique_for_overwrite<Workspace>();
+    Settings quicker = settings_;
+    quicker.effort = Effort::normal;
+    const MutableBytes room = memory_.trial_output.take(stretch.end - start + kTrialOverhead);
+    Pass pass(*memory_.for_trials, kernel_, quicker, src_, start, room);
+    pass.encode_stretch(stretch);
+    pass.store_up_to(stretch.end);
+    return pass.out_.full() ? room.size() : pass.out_.size();
+  }
+
   // Takes the whole elements that end in the stretch. The bytes of a split one are left for the next stretch.
   void encode_stretch(const Stretch& stretch) {
     const Filter filter = stretch.choice.filter;
@@ -101,11 +126,12 @@ class Encoder::Workspace::Pass {
 
   Workspace& memory_;
   const kernels::Kernel& kernel_;
+  Settings settings_;
   Bytes src_;
   MutableBytes dst_;
   PayloadWriter out_;
-  size_t passed_ = 0;   // original bytes that have been dealt with
-  size_t written_ = 0;  // those of them that the payload holds
+  size_t passed_;   // original bytes that have been dealt with
+  size_t written_;  // those of them that the payload holds
 };
 
 Encoder::Encoder() = default;
@@ -116,7 +142,7 @@ Encoder::~Encoder() = default;
 Encoded Encoder::encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src, uint64_t seed,
                         MutableBytes dst) {
   if (!workspace_) workspace_ = std::make_unique_for_overwrite<Workspace>();
-  return Workspace::Pass(*workspace_, kernel, src, dst).encode_block(settings, seed);
+  return Workspace::Pass(*workspace_, kernel, settings, src, 0, dst.first(src.size())).encode_block(seed);
 }
 
 }  // namespace hfb::block

@@ -1,10 +1,10 @@
 #include "block/filter_chooser.hpp"
-#include "block/tune.hpp"
 
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
 #include <numeric>
+#include <vector>
 
 namespace hfb::block {
 namespace {
@@ -16,6 +16,9 @@ using kernels::Transform;
 // The kind of data is checked this often, on this many runs.
 constexpr size_t kChunk = 32 << 10;
 constexpr size_t kGlanceRuns = 16;
+
+// Filters are weighed on at most this many.
+constexpr size_t kSampleRuns = 128;
 
 constexpr int kRoughBit = 256;
 
@@ -36,11 +39,16 @@ uint8_t period_of(const Roughness& roughness) {
     for (size_t column = 0; column < half; ++column) {
       int difference = 0;
       for (size_t i = column; i < kColumns; i += 2 * half) difference += roughness[i] - roughness[i + half];
-      if (std::abs(difference) > kRoughBit * TUNE(PERIOD, 8) / 8 * static_cast<int>(kColumns / (2 * half)))
-        return log_width;
+      if (std::abs(difference) > kRoughBit * static_cast<int>(kColumns / (2 * half))) return log_width;
     }
   }
   return 0;
+}
+
+// No pattern across the columns, and neighbours no more alike than bytes further apart. On a short stretch this
+// saves counting, which would take as long as the coding.
+bool looks_unstructured(const FilterSample& sample, const Roughness& roughness) {
+  return period_of(roughness) == 0 && sum_of(sample.roughness(1)) > sum_of(roughness) - kRoughBit * int{kColumns} / 2;
 }
 
 // Numbers are little-endian, so an element starts where a byte is much less predictable than the one before.
@@ -53,24 +61,32 @@ uint8_t phase_of(const std::array<Cost, kColumns>& surprise, size_t width) {
                               rise.begin());
 }
 
-// The cheapest of the choices offered. Each pays for its tables, and a little for its time.
+// The cheapest of the choices offered. Each pays for its tables, and a little for its time and for the luck that
+// more planes give it on a small sample.
 class Contest {
  public:
-  Contest(size_t sampled, size_t length) : sampled_(static_cast<Cost>(sampled)), length_(static_cast<Cost>(length)) {}
+  explicit Contest(const FilterSample& sample)
+      : sampled_(static_cast<Cost>(sample.size())),
+        per_table_(kBit * kTableBits * sampled_ / static_cast<Cost>(sample.length())) {}
 
   void offer(Choice choice, Cost entropy) {
-    constexpr Cost kTableBits = 8 * 56;
+    const auto width = static_cast<Cost>(choice.filter.width());
+    // Constant planes need no table, so an element of few bits has few.
+    const Cost tables = std::min(width, 1 + entropy * width / (4 * kBit * sampled_ + 1));
     const Cost steps = choice.filter.log_width + static_cast<Cost>(choice.filter.transform);
-    const Cost cost = entropy + steps * sampled_ * kBit / TUNE(STEP, 64) +
-                      static_cast<Cost>(choice.filter.width()) * kTableBits * kBit * sampled_ / length_;
+    const Cost cost = entropy + steps * entropy / 640 + tables * per_table_ + width * kLuckBits * kBit;
     if (cost < least_) least_ = cost, winner_ = choice;
   }
 
+  [[nodiscard]] Cost cost() const { return least_; }
   [[nodiscard]] Choice winner() const { return winner_; }
 
  private:
+  static constexpr Cost kTableBits = 8 * 48;
+  static constexpr Cost kLuckBits = 6;
+
   Cost sampled_;
-  Cost length_;
+  Cost per_table_;
   Cost least_ = std::numeric_limits<Cost>::max();
   Choice winner_;
 };
@@ -98,16 +114,16 @@ Stretch FilterChooser::next_alike(size_t start, size_t limit) {
   Roughness sum{};
   Roughness mean{};
   size_t end = start;
-  for (int chunks = 1; end < limit && !(best && chunks > 2); ++chunks) {
+  for (int chunks = 1; end < limit && !(best && chunks > 4); ++chunks) {
     const size_t chunk_end = limit - end < kChunk + kChunk / 2 ? limit : end + kChunk;
     const Roughness chunk = FilterSample(block_, end, chunk_end, kGlanceRuns).roughness(kColumns);
-    if (chunks > 1 && distance(chunk, mean) > kRoughBit * TUNE(CUT, 12) / 8) break;
+    if (chunks > 1 && distance(chunk, mean) > kRoughBit * 3 / 2) break;
     for (size_t column = 0; column < kColumns; ++column) mean[column] = (sum[column] += chunk[column]) / chunks;
     end = chunk_end;
   }
-  if (best) return {end, try_everything(FilterSample(block_, start, end, 256))};
-  if (!last_ || distance(mean, last_->roughness) > kRoughBit * TUNE(AGAIN, 4) / 8) {
-    const size_t most = settings_.effort == Effort::fast ? 32 : TUNE(RUNS, 64);
+  if (best) return {end, try_everything(start, end)};
+  if (!last_ || distance(mean, last_->roughness) > kRoughBit * 3 / 8) {
+    const size_t most = settings_.effort == Effort::fast ? 32 : kSampleRuns;
     last_ = {mean, choose(FilterSample(block_, start, end, std::clamp<size_t>((end - start) / 2048, 16, most)))};
   }
   return {end, last_->choice};
@@ -131,8 +147,9 @@ bool FilterChooser::allows(Filter filter) const {
 // One count by columns prices plain planes at every width. It and the roughness then point to one width and phase
 // for the float filter and one for differences, so that only those two need counting.
 Choice FilterChooser::choose(const FilterSample& sample) const {
+  const Roughness roughness = sample.thinned(32).roughness(kColumns);
+  if (sample.length() < kChunk && allows(Filter{}) && looks_unstructured(sample, roughness)) return {};
   std::array<code::Counts, kColumns> planes = sample.column_counts();
-  const Roughness roughness = sample.roughness(kColumns);
   std::array<Cost, kColumns> surprise{};
   std::array<Cost, kernels::kWidths> plain{};
   for (size_t log_width = kernels::kWidths; log_width-- != 0;) {
@@ -146,13 +163,14 @@ Choice FilterChooser::choose(const FilterSample& sample) const {
     }
   }
 
-  Contest widths(sample.size(), sample.length());
+  Contest widths(sample);
   for (uint8_t log_width = 0; log_width < kernels::kWidths; ++log_width) {
     widths.offer({{Transform::none, log_width}}, plain[log_width]);
   }
   const uint8_t natural = std::max(widths.winner().filter.log_width, period_of(roughness));
 
-  Contest contest(sample.size(), sample.length());
+  Contest contest(sample);
+  if (allows(Filter{})) contest.offer({}, sample.sparse_cost(planes[0], size_t{1} << natural));
   std::optional<Filter> floats;
   std::optional<Filter> delta;
   int smoothest = 0;
@@ -166,8 +184,7 @@ Choice FilterChooser::choose(const FilterSample& sample) const {
     const Filter delta_filter{Transform::delta, log_width};
     if (allows(delta_filter)) {
       // A wider difference has to be clearly smoother.
-      const int rough =
-          sum_of(sample.thinned().roughness(delta_filter.width())) + log_width * kRoughBit * TUNE(WIDER, 8) / 8;
+      const int rough = sum_of(sample.thinned(kGlanceRuns).roughness(delta_filter.width())) + log_width * kRoughBit;
       if (!delta || rough < smoothest) delta = delta_filter, smoothest = rough;
     }
   }
@@ -179,18 +196,35 @@ Choice FilterChooser::choose(const FilterSample& sample) const {
   return contest.winner();
 }
 
-Choice FilterChooser::try_everything(const FilterSample& sample) const {
-  Contest contest(sample.size(), sample.length());
+// A sample finds the best phase of every filter, and the best few filters. Entropy misses what sparse planes gain
+// from clusters, so those few, the usual choice and no filter at all are then really coded.
+Choice FilterChooser::try_everything(size_t start, size_t end) const {
+  const FilterSample sample(block_, start, end, 2 * kSampleRuns);
+  std::vector<Contest> filters;
   for (const Transform transform : {Transform::none, Transform::rotate, Transform::delta}) {
     for (uint8_t log_width = 0; log_width < kernels::kWidths; ++log_width) {
       const Filter filter{transform, log_width};
       if (!allows(filter)) continue;
+      Contest& phases = filters.emplace_back(sample);
       for (uint8_t phase = 0; phase < (transform == Transform::none ? 1 : filter.width()); ++phase) {
-        contest.offer({filter, phase}, sample.cost({filter, phase}));
+        phases.offer({filter, phase}, sample.cost({filter, phase}));
       }
     }
   }
-  return contest.winner();
+  std::stable_sort(filters.begin(), filters.end(),
+                   [](const Contest& a, const Contest& b) { return a.cost() < b.cost(); });
+
+  std::vector<Choice> finalists{choose(sample)};
+  if (allows(Filter{})) finalists.emplace_back();
+  for (size_t i = 0; i < std::min<size_t>(filters.size(), 3); ++i) finalists.push_back(filters[i].winner());
+  Choice winner;
+  size_t least = std::numeric_limits<size_t>::max();
+  for (auto choice = finalists.begin(); choice != finalists.end(); ++choice) {
+    if (std::find(finalists.begin(), choice, *choice) != choice) continue;
+    const size_t size = trial_(start, {end, *choice});
+    if (size < least) least = size, winner = *choice;
+  }
+  return winner;
 }
 
 }  // namespace hfb::block

@@ -1,6 +1,7 @@
 // Finds the filter, the element width and the phase of each part of a block, from samples.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "block/block.hpp"
@@ -15,7 +16,11 @@ struct Stretch {
 
 class FilterChooser {
  public:
-  FilterChooser(Bytes block, const Settings& settings) : block_(block), settings_(settings) {}
+  // The size that a stretch from `start` really codes to. Only the best effort asks.
+  using Trial = std::function<size_t(size_t start, const Stretch& stretch)>;
+
+  FilterChooser(Bytes block, const Settings& settings, Trial trial)
+      : block_(block), settings_(settings), trial_(std::move(trial)) {}
 
   // The longest stretch from `start` that one choice suits. It ends at `limit` at the latest.
   Stretch next(size_t start, size_t limit);
@@ -29,10 +34,11 @@ class FilterChooser {
   Stretch next_alike(size_t start, size_t limit);
   [[nodiscard]] bool allows(Filter filter) const;
   [[nodiscard]] Choice choose(const FilterSample& sample) const;
-  [[nodiscard]] Choice try_everything(const FilterSample& sample) const;
+  [[nodiscard]] Choice try_everything(size_t start, size_t end) const;
 
   Bytes block_;
   Settings settings_;
+  Trial trial_;
   std::optional<Verdict> last_;
   std::optional<Stretch> read_ahead_;
 };

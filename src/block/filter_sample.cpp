@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "block/runs.hpp"
 #include "kernels/histogram.hpp"
 
 namespace hfb::block {
@@ -19,8 +20,8 @@ FilterSample::FilterSample(Bytes block, size_t start, size_t end, size_t runs) :
   stride_ = span / runs_ / kColumns * kColumns;
 }
 
-FilterSample FilterSample::thinned() const {
-  const size_t factor = (runs_ + 15) / 16;
+FilterSample FilterSample::thinned(size_t runs) const {
+  const size_t factor = (runs_ + runs - 1) / runs;
   FilterSample thin = *this;
   if (factor > 1) thin.runs_ /= factor, thin.stride_ *= factor;
   return thin;
@@ -111,6 +112,24 @@ Cost FilterSample::cost(Choice choice) const {
     default:
       return with_type.operator()<uint64_t>();
   }
+}
+
+Cost FilterSample::sparse_cost(code::Counts counts, size_t width) const {
+  const std::optional<uint8_t> common = dominant_symbol(counts);
+  if (!common) return 8 * code::kBit * static_cast<Cost>(size());
+  code::Counts bitmap{};
+  for_each_run([&](const uint8_t* run) {
+    for (size_t i = 0; i < kRun; i += 8) {
+      constexpr uint64_t kEachByte = 0x0101010101010101;
+      const uint64_t other = load_le<uint64_t>(run + i) ^ *common * kEachByte;
+      const uint64_t flags = (((other & 0x7F * kEachByte) + 0x7F * kEachByte) | other) >> 7 & kEachByte;
+      const uint64_t bits = flags * 0x0102040810204080 >> 56;
+      for (size_t bit = 0; bit < 8; bit += width) ++bitmap[bits >> bit & ((1U << width) - 1)];
+    }
+  });
+  counts[*common] = 0;
+  // Whole-bit codes fit the few patterns of such a bitmap badly.
+  return code::source_entropy(counts) + code::source_entropy(bitmap) + static_cast<Cost>(size()) * code::kBit / 32;
 }
 
 }  // namespace hfb::block

@@ -31,8 +31,8 @@ class FilterSample {
   [[nodiscard]] size_t size() const { return runs_ * kRun; }
   [[nodiscard]] size_t length() const { return length_; }
 
-  // The same stretch with at most 16 runs.
-  [[nodiscard]] FilterSample thinned() const;
+  // The same stretch with at most that many runs.
+  [[nodiscard]] FilterSample thinned(size_t runs) const;
 
   // Compares each byte with the one `lag` before it, at most 8.
   [[nodiscard]] Roughness roughness(size_t lag) const;
@@ -41,6 +41,11 @@ class FilterSample {
 
   // The entropy of the sample's planes.
   [[nodiscard]] code::Cost cost(Choice choice) const;
+
+  // The same for the unfiltered sample as a sparse plane, given its counts. Where whole elements are often zero, one
+  // bitmap for all their bytes beats one for each plane. Runs of zero elements help either way, and are left out.
+  // Without a dominant symbol the cost is that of storing.
+  [[nodiscard]] code::Cost sparse_cost(code::Counts counts, size_t width) const;
 
  private:
   template <class Visit>

@@ -1,5 +1,4 @@
 #include "block/plane_encoder.hpp"
-#include "block/tune.hpp"
 
 #include <algorithm>
 
@@ -15,7 +14,7 @@ using code::kSymbols;
 using kernels::kSlack;
 
 // The lists of a piece this long about fill the first-level cache.
-#define kPiece size_t(TUNE(PIECE, 32 << 10))
+constexpr size_t kPiece = 32 << 10;
 
 // A plane uses the slot of its index; the bitmap and the values of a sparse plane use these, further on.
 constexpr unsigned kBitmapSlots = kernels::kMaxWidth;
@@ -59,8 +58,8 @@ Counts with_room_for_unseen(const Counts& sample) {
 
 code::Prices prices_for(Effort effort, size_t symbols) {
   // On a short run, the search takes longer than it saves.
-  if (symbols < size_t(TUNE(MINSEARCH, 48 << 10))) return {0, 0};
-  const Cost branch = effort == Effort::fast ? kBit / 16 : kBit * TUNE(LAMBDA, 13) / 1000;
+  if (symbols < kPiece) return {0, 0};
+  const Cost branch = effort == Effort::fast ? kBit / 16 : kBit / 76;
   // A leaf and its branch take as long to set up as one branch takes over about 1300 symbols.
   return {branch, branch * 1300 / static_cast<Cost>(kPiece)};
 }
@@ -69,6 +68,7 @@ code::Prices prices_for(Effort effort, size_t symbols) {
 
 void PlaneEncoder::start_block(const kernels::Kernel& kernel, const Settings& settings) {
   kernel_ = &kernel;
+  upcoming_ = {};
   effort_ = settings.effort;
   allow_sparse_ = settings.filter != FilterChoice::none;
   for (Table& table : tables_) table.ranks.count = 0;
@@ -91,11 +91,9 @@ bool PlaneEncoder::try_sparse(Bytes plane, std::span<const Run> runs, unsigned s
   if (n < kShortest) return false;
   Counts sample = runs[0].sample;
   for (const Run& run : runs.subspan(1)) code::add_to(sample, run.sample);
-  uint32_t most = 0;
-  for (const uint32_t count : sample) most = std::max(most, count);
-  if (100 * most < TUNE(SPARSE, 45) * code::total_of(sample)) return false;
-  if (runs.size() == 1 && runs[0].distinct == 1 && is_constant(plane)) return false;
-  const auto common = static_cast<uint8_t>(std::find(sample.begin(), sample.end(), most) - sample.begin());
+  const std::optional<uint8_t> dominant = dominant_symbol(sample);
+  if (!dominant || (runs.size() == 1 && runs[0].distinct == 1 && is_constant(plane))) return false;
+  const uint8_t common = *dominant;
 
   const size_t bitmap_size = (n + 7) / 8;
   uint8_t* bitmap = sparse_parts_[nesting].take(plane_stride(bitmap_size) + plane_stride(n)).data();
@@ -109,7 +107,7 @@ bool PlaneEncoder::try_sparse(Bytes plane, std::span<const Run> runs, unsigned s
   for (const Run& run : bitmap_runs) {
     saving += (8 * kBit - run.entropy / run.sampled) * static_cast<Cost>(run.symbols.size());
   }
-  if (saving < static_cast<Cost>(n) * kBit / TUNE(SPGAIN, 24)) return false;
+  if (saving < static_cast<Cost>(n) * kBit / 24) return false;
 
   out.put_plane(PlaneForm::sparse, [&] {
     out.put(Bytes{&common, 1});
@@ -139,7 +137,7 @@ void PlaneEncoder::encode_run(const Run& run, unsigned slot, PayloadWriter& out)
 bool PlaneEncoder::choose_table(const Run& surveyed, Table& table) const {
   // Costs for one symbol.
   constexpr Cost kStored = 8 * kBit;
-  const Cost worth_coding = effort_ == Effort::best ? kStored : kStored - kStored / TUNE(MINGAIN, 256);
+  const Cost worth_coding = effort_ == Effort::best ? kStored : kStored - kStored / 256;
   const auto cost_with = [](const code::Lengths& lengths, const Run& run) {
     return has_codes_for(run.sample, lengths) ? code::coded_bits(run.sample, lengths) * kBit / run.sampled : kStored;
   };

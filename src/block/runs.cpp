@@ -1,5 +1,4 @@
 #include "block/runs.hpp"
-#include "block/tune.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -15,13 +14,13 @@ using code::kBit;
 
 // The steps in which runs grow.
 constexpr size_t kBestChunk = 4 << 10;
-size_t chunk_size(Effort effort) { return effort == Effort::fast ? kMaxSegment : TUNE(CHUNK, 64 << 10); }
+size_t chunk_size(Effort effort) { return effort == Effort::fast ? kMaxSegment : 64 << 10; }
 
 // A table that is fitted to N samples of K symbols wastes about 0.72 K / N bits a symbol, so a short plane is
 // sampled more densely.
 size_t sampling_step(size_t plane_size, Effort effort) {
-  const size_t wanted = effort == Effort::fast ? 2 << 10 : TUNE(WANT, 4 << 10);
-  return std::clamp<size_t>(std::bit_floor(plane_size / wanted), 1, effort == Effort::fast ? 32 : TUNE(EVERY, 16));
+  const size_t wanted = effort == Effort::fast ? 2 << 10 : 4 << 10;
+  return std::clamp<size_t>(std::bit_floor(plane_size / wanted), 1, effort == Effort::fast ? 32 : 16);
 }
 
 void measure(Run& run) {
@@ -35,18 +34,18 @@ void measure(Run& run) {
 
 bool Run::is_compressible() const {
   // Whole-bit lengths gain next to nothing on symbols of more than this entropy.
-  return entropy < sampled * (TUNE(STORE, 794) * kBit / 100);
+  return entropy < sampled * (794 * kBit / 100);
 }
 
 Cost Run::table_price(Effort effort) const {
-  const Cost table_bytes = 24 + distinct / 4 + (effort == Effort::best ? 0 : TUNE(TPRICE, 64));
-  const Cost fitting = is_exact() ? 0 : distinct * (TUNE(FIT, 72) * kBit / 100);
+  const Cost table_bytes = 24 + distinct / 4 + (effort == Effort::best ? 0 : 64);
+  const Cost fitting = is_exact() ? 0 : distinct * kFittingLoss;
   return 8 * kBit * table_bytes * sampled / static_cast<Cost>(symbols.size()) + fitting;
 }
 
 Run Run::sampled_enough(Effort effort) const {
   Run run = *this;
-  const Cost tolerated = std::max(entropy / sampled, kBit) / (effort == Effort::fast ? 64 : TUNE(TOL, 300));
+  const Cost tolerated = std::max(entropy / sampled, kBit) / (effort == Effort::fast ? 64 : 300);
   const auto wanted = static_cast<size_t>(distinct * kFittingLoss / tolerated);
   if (is_exact() || wanted <= sampled) return run;
   const size_t step = std::bit_floor(symbols.size() / (wanted - sampled));
@@ -57,6 +56,13 @@ Run Run::sampled_enough(Effort effort) const {
   }
   measure(run);
   return run;
+}
+
+std::optional<uint8_t> dominant_symbol(const code::Counts& sample) {
+  uint32_t most = 0;
+  for (const uint32_t count : sample) most = std::max(most, count);
+  if (100 * most <= 45 * code::total_of(sample)) return std::nullopt;
+  return static_cast<uint8_t>(std::find(sample.begin(), sample.end(), most) - sample.begin());
 }
 
 std::span<const Run> RunFinder::find(Bytes plane, Effort effort) {

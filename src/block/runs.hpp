@@ -1,6 +1,7 @@
 // Divides a plane into runs whose statistics are even enough to share a table.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "block/block.hpp"
@@ -28,6 +29,9 @@ struct Run {
   // The run with its sample enlarged, if need be, so that this error is a small share of its size.
   [[nodiscard]] Run sampled_enough(Effort effort) const;
 };
+
+// The symbol, if any, that is common enough for a sparse plane to be worth trying.
+std::optional<uint8_t> dominant_symbol(const code::Counts& sample);
 
 class RunFinder {
  public:
