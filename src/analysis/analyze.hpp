@@ -1,0 +1,23 @@
+// Compresses a source to nowhere, and notes what happens on the way.
+#pragma once
+
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "pipeline/config.hpp"
+#include "pipeline/source.hpp"
+
+namespace hfb::analysis {
+
+struct BlockReport {
+  uint64_t original_size;
+  uint64_t compressed_size;                          // with the block's header
+  std::vector<std::pair<const char*, size_t>> runs;  // method and length
+};
+
+// Blocks are counted and coded in parallel. `on_block` gets them in order, one call at a time.
+hufblock_analysis analyze(const pipeline::Config& config, pipeline::Source& source,
+                          const std::function<void(const BlockReport&)>& on_block);
+
+}  // namespace hfb::analysis

@@ -1,0 +1,1 @@
+hufblock_test(analysis_test SOURCES analysis_test.cpp LIBRARIES hufblock_core hufblock_codec)
