@@ -1,0 +1,91 @@
+// The memory of Python objects as spans of bytes. Everything here needs the GIL, except the use of the spans.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdint>
+#include <new>
+
+#include "hufblock/hufblock.hpp"
+
+namespace hfb::python {
+
+namespace nb = nanobind;
+
+// An object's memory, which cannot move or be resized while this lives.
+class Buffer {
+ public:
+  // Memory that is not contiguous is copied, in the order of the object's tobytes().
+  static Buffer input(nb::handle object) { return {object, false}; }
+  static Buffer output(nb::handle object) { return {object, true}; }
+
+  ~Buffer() { PyBuffer_Release(&view_); }
+  Buffer(const Buffer&) = delete;
+  Buffer& operator=(const Buffer&) = delete;
+
+  [[nodiscard]] hufblock::MutableBytes bytes() const { return {view_.buf, static_cast<size_t>(view_.len)}; }
+
+  [[nodiscard]] bool overlaps(const Buffer& other) const {
+    const auto mine = reinterpret_cast<uintptr_t>(view_.buf);
+    const auto theirs = reinterpret_cast<uintptr_t>(other.view_.buf);
+    return view_.len != 0 && other.view_.len != 0 && mine < theirs + other.view_.len && theirs < mine + view_.len;
+  }
+
+ private:
+  Buffer(nb::handle object, bool for_output) {
+    if (holds_pointers(object)) throw nb::type_error("an array of Python objects holds pointers, not data");
+    acquire(object);
+    const bool contiguous = PyBuffer_IsContiguous(&view_, 'C') != 0;
+    const bool read_only = view_.readonly != 0;
+    if (contiguous && !(for_output && read_only)) return;
+
+    PyBuffer_Release(&view_);
+    if (for_output && read_only) throw nb::type_error("the output buffer is read-only");
+    if (for_output) throw nb::value_error("the output buffer must be C-contiguous");
+    acquire(nb::hasattr(object, "tobytes") ? object.attr("tobytes")() : nb::handle(&PyBytes_Type)(object));
+  }
+
+  // Asks for no item format, because NumPy has none for dates and bfloat16.
+  void acquire(nb::handle object) {
+    if (PyObject_GetBuffer(object.ptr(), &view_, PyBUF_STRIDES) != 0) throw nb::python_error();
+  }
+
+  static bool holds_pointers(nb::handle object) {
+    if (PyBytes_Check(object.ptr()) || PyByteArray_Check(object.ptr())) return false;
+    if (PyMemoryView_Check(object.ptr())) {
+      const nb::object owner = object.attr("obj");
+      return !owner.is_none() && holds_pointers(owner);
+    }
+    return nb::getattr(nb::getattr(object, "dtype", nb::none()), "hasobject", nb::none()).is(Py_True);
+  }
+
+  Py_buffer view_{};
+};
+
+// Makes a bytes object of up to `capacity` bytes with no copy: fill(span) writes into it and returns the true size.
+template <class Fill>
+nb::bytes make_bytes(uint64_t capacity, const Fill& fill) {
+  constexpr uint64_t kHugePage = 2 << 20;
+  if (capacity > PY_SSIZE_T_MAX / 2) throw std::bad_alloc();
+  auto result = nb::steal(PyBytes_FromStringAndSize(nullptr, static_cast<Py_ssize_t>(capacity)));
+  if (!result.is_valid()) throw nb::python_error();
+  char* data = PyBytes_AS_STRING(result.ptr());
+
+  // Faulting fresh memory in small pages takes longer than coding it. The advice covers whole pages, so that a
+  // mapping is not split and can still be shrunk in place.
+#ifdef MADV_HUGEPAGE
+  if (capacity >= 2 * kHugePage) {
+    const size_t lead = reinterpret_cast<uintptr_t>(data) % sysconf(_SC_PAGESIZE);
+    madvise(data - lead, lead + capacity, MADV_HUGEPAGE);
+  }
+#endif
+
+  const size_t size = fill(hufblock::MutableBytes(data, capacity));
+  PyObject* filled = result.release().ptr();
+  if (_PyBytes_Resize(&filled, static_cast<Py_ssize_t>(size)) != 0) throw nb::python_error();
+  return nb::steal<nb::bytes>(filled);
+}
+
+}  // namespace hfb::python

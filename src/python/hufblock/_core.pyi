@@ -1,0 +1,54 @@
+from collections.abc import Callable
+from typing import Literal, overload
+
+from ._types import Data, Effort, Filter
+
+version: str
+
+class Error(Exception):
+    """The data cannot be decoded; `kind` says why."""
+
+    kind: Literal["format", "unsupported", "corrupt", "truncated", "limit", "output_too_small"]
+
+class Options:
+    def __init__(
+        self,
+        *,
+        threads: int = 0,
+        block_size: int = 0,
+        effort: Effort = "default",
+        filter: Filter = "auto",
+        width: int = 0,
+        max_output: int | None = None,
+    ) -> None: ...
+
+def compress(data: Data, options: Options) -> bytes: ...
+def decompress(data: Data, options: Options) -> bytes: ...
+def decompress_into(data: Data, out: Data, options: Options) -> int: ...
+
+class Writer:
+    """One frame. `write` is called on the caller's own thread, and must take all that it is given."""
+
+    @overload
+    def __init__(self, fd: int, options: Options, /) -> None: ...
+    @overload
+    def __init__(self, write: Callable[[bytes], None], options: Options, /) -> None: ...
+    def write(self, data: Data) -> int: ...
+    def finish(self) -> None: ...
+
+class Reader:
+    def __init__(self, read: Callable[[int], bytes], options: Options, /) -> None: ...
+    def readinto(self, out: Data, /) -> int: ...
+
+class Archive:
+    """`read_at(offset, size)` may be called from several threads at once."""
+
+    @overload
+    def __init__(self, fd: int, options: Options, /) -> None: ...
+    @overload
+    def __init__(self, read_at: Callable[[int, int], bytes], size: int, options: Options, /) -> None: ...
+    @property
+    def size(self) -> int: ...
+    def block(self, offset: int, /) -> tuple[int, int]: ...
+    def read(self, offset: int, length: int, /) -> bytes: ...
+    def readinto(self, offset: int, out: Data, /) -> int: ...

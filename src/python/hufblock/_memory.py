@@ -1,0 +1,39 @@
+"""Buffer to buffer."""
+
+from typing import overload
+
+from . import _core
+from ._types import Data, Effort, Filter
+
+
+def compress(
+    data: Data,
+    *,
+    threads: int = 0,
+    block_size: int = 0,
+    effort: Effort = "default",
+    filter: Filter = "auto",
+    width: int = 0,
+) -> bytes:
+    """Compress any buffer. An array is taken as its `tobytes()`, and is copied only if it is not C-contiguous.
+
+    `threads` is 0 for all the cores that the process may use. `block_size`, from 4 KiB to 64 MiB, is the unit of
+    threading and seeking; 0 means 1 MiB. `filter` and `width` (1, 2, 4 or 8) override the automatic choice.
+    """
+    options = _core.Options(threads=threads, block_size=block_size, effort=effort, filter=filter, width=width)
+    return _core.compress(data, options)
+
+
+@overload
+def decompress(data: Data, out: None = None, *, threads: int = 0, max_output: int | None = None) -> bytes: ...
+@overload
+def decompress(data: Data, out: Data, *, threads: int = 0, max_output: int | None = None) -> int: ...
+def decompress(data: Data, out: Data | None = None, *, threads: int = 0, max_output: int | None = None) -> bytes | int:
+    """Return the content of `data`; or write it to the start of the buffer `out`, and return its size in bytes.
+
+    Raises `hufblock.Error` for bad data, and for content that is larger than `max_output` or than `out`.
+    """
+    options = _core.Options(threads=threads, max_output=max_output)
+    if out is None:
+        return _core.decompress(data, options)
+    return _core.decompress_into(data, out, options)

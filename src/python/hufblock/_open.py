@@ -1,0 +1,106 @@
+"""hufblock.open()."""
+
+import io
+import os
+from typing import IO, Any, BinaryIO, Literal, TextIO, TypeAlias, Unpack, cast, overload
+
+from . import _core
+from ._files import OwnFile
+from ._outputs import file_output, path_output
+from ._reading import open_content
+from ._types import Options
+from ._writing import CompressingFile, CompressingTextFile
+
+File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes] | io.IOBase
+BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"]
+TextMode: TypeAlias = Literal["rt", "wt", "at", "xt"]
+
+
+@overload
+def open(file: File, mode: BinaryMode = "rb", **options: Unpack[Options]) -> BinaryIO: ...
+@overload
+def open(
+    file: File,
+    mode: TextMode,
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **options: Unpack[Options],
+) -> TextIO: ...
+@overload
+def open(
+    file: File,
+    mode: str,
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **options: Unpack[Options],
+) -> IO[Any]: ...
+def open(
+    file: File,
+    mode: str = "rb",
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **options: Unpack[Options],
+) -> IO[Any]:
+    """Open a compressed file by path, or wrap a binary file object (which is left open), as `gzip.open` does.
+
+    `mode` is "r", "w", "a" or "x", with "b" (the default) or "t" for text. Reading is seekable if the file is.
+    "w" replaces an existing file only when it is closed, and not if its `with` block ends in an exception.
+    "a" refuses a damaged file. `options` are the keywords of `compress` and `decompress`.
+    """
+    action, text = parse_mode(mode)
+    if text:
+        encoding = io.text_encoding(encoding)
+        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)  # refuses bad arguments before a file is touched
+    elif (encoding, errors, newline) != (None, None, None):
+        raise ValueError("encoding, errors and newline need a text mode")
+    settings = parse_options(options)
+    target = path_or_file(file, "read" if action == "r" else "write")
+
+    if action == "r":
+        reader = open_reader(target, settings)
+        return io.TextIOWrapper(reader, encoding, errors, newline) if text else reader
+    output = path_output(target, action) if isinstance(target, str) else file_output(target, action)
+    writer = CompressingFile(output, settings)
+    return CompressingTextFile(writer, encoding, errors, newline) if text else cast(BinaryIO, writer)
+
+
+def parse_mode(mode: str) -> tuple[str, bool]:
+    for action in "rwax":
+        if mode in (action, action + "b", "b" + action, action + "t", "t" + action):
+            return action, "t" in mode
+    raise ValueError(f"invalid mode: {mode!r}")
+
+
+def parse_options(options: Options) -> _core.Options:
+    for name in options:
+        if name not in Options.__optional_keys__:
+            raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(Options.__optional_keys__))}")
+    return _core.Options(**options)
+
+
+def path_or_file(file: File, method: str) -> str | IO[bytes]:
+    if isinstance(file, io.TextIOBase):
+        raise TypeError("the file object must be in binary mode")
+    # Some of fsspec's open files are also path-like.
+    if isinstance(file, str | bytes | os.PathLike) and not isinstance(file, io.IOBase):
+        return os.fsdecode(file)
+    if not hasattr(file, method):
+        raise TypeError(f"expected a path or a file object with {method}(), not {type(file).__name__}")
+    return cast(IO[bytes], file)
+
+
+def open_reader(target: str | IO[bytes], options: _core.Options) -> io.BufferedReader:
+    if not isinstance(target, str):
+        return io.BufferedReader(open_content(target, options, on_close=lambda: None))
+    file = OwnFile(target)
+    try:
+        return io.BufferedReader(open_content(file, options, on_close=file.close))
+    except BaseException:
+        file.close()
+        raise
