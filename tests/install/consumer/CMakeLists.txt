@@ -1,0 +1,28 @@
+# A project that uses hufblock. The tests copy it out of the checkout first.
+cmake_minimum_required(VERSION 3.21)
+project(consumer LANGUAGES C)
+option(WITH_CXX "Also build the C++ program" ON)
+enable_testing()
+
+if(FROM_FOLDER)
+  add_subdirectory("${FROM_FOLDER}" hufblock)
+elseif(FROM_GIT)
+  include(FetchContent)
+  FetchContent_Declare(hufblock GIT_REPOSITORY "${FROM_GIT}" GIT_TAG "${COMMIT}")
+  FetchContent_MakeAvailable(hufblock)
+else()
+  find_package(hufblock 1.0 REQUIRED)
+endif()
+
+add_compile_options(-Wall -Wextra -Wpedantic -Werror)
+set(CMAKE_C_STANDARD 99)
+set(CMAKE_C_EXTENSIONS OFF)
+add_executable(from_c main.c)
+target_link_libraries(from_c PRIVATE hufblock::hufblock)
+
+if(WITH_CXX)
+  enable_language(CXX)
+  add_executable(from_cxx main.cpp)
+  target_compile_features(from_cxx PRIVATE cxx_std_20)
+  target_link_libraries(from_cxx PRIVATE hufblock::hufblock)
+endif()

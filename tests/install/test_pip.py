@@ -1,0 +1,70 @@
+import sys
+
+import pytest
+from installing import CMAKE_FLAGS, ROOT, code_blocks, git_source, run
+
+# Only the command needs these.
+UNUSED = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("CLI11", "fmt", "nlohmann_json", "Catch2")]
+
+USE = """
+import importlib.metadata, hufblock
+with hufblock.open("text.hfb", "wt") as file:
+    file.write("installed")
+print(hufblock.decompress(open("text.hfb", "rb").read()).decode())
+print(*importlib.metadata.files("hufblock"))
+"""
+
+
+def pip(python, *arguments):
+    run(sys.executable, "-m", "pip", "--python", python, *arguments, CMAKE_ARGS=" ".join(CMAKE_FLAGS + UNUSED))
+
+
+@pytest.mark.parametrize(
+    "route", ["folder", *(pytest.param(name, marks=pytest.mark.slow) for name in ("wheel", "git"))]
+)
+def test_pip_installs_into_a_fresh_environment(tmp_path, route):
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    python = tmp_path / "venv/bin/python"
+    if route == "wheel":
+        pip(python, "wheel", "--wheel-dir", tmp_path, ROOT)
+        pip(python, "install", "--no-index", *tmp_path.glob("hufblock-*.whl"))
+    else:
+        pip(python, "install", ROOT if route == "folder" else "git+{}@{}".format(*git_source()))
+
+    text, *files = run(python, "-c", USE, cwd=tmp_path).split()
+    assert text == "installed"
+    assert {"hufblock/py.typed", "hufblock/_core.pyi"} <= set(files)
+    assert all(name.startswith(("hufblock/", "hufblock-")) for name in files)
+    (packages,) = tmp_path.glob("venv/lib/*/site-packages")
+    assert len(list(packages.glob("*.dist-info"))) == 1
+
+    (extension,) = packages.glob("hufblock/_core*.so")
+    assert "libhufblock" not in run("readelf", "--dynamic", extension)
+    assert " hufblock_" not in run("nm", "--dynamic", extension)
+
+
+def test_pip_shows_the_command_that_installs_a_missing_library(tmp_path):
+    build = [sys.executable, "-m", "pip", "wheel", "--no-build-isolation", "--wheel-dir", tmp_path, ROOT]
+    output = run(*build, succeeds=False, CMAKE_ARGS="-DCMAKE_DISABLE_FIND_PACKAGE_TBB=ON")
+    assert "sudo apt-get install libtbb-dev\n" in output
+
+
+def test_the_installed_types_serve_a_strictly_checked_caller(tmp_path):
+    (tmp_path / "caller.py").write_text(
+        "import typing, numpy, hufblock\n"
+        "array = numpy.zeros(3)\n"
+        "packed = typing.assert_type(hufblock.compress(array, effort='best'), bytes)\n"
+        "typing.assert_type(hufblock.decompress(memoryview(packed)), bytes)\n"
+        "typing.assert_type(hufblock.decompress(packed, out=array), int)\n"
+        "typing.assert_type(hufblock.open('a.hfb', 'rt', threads=1).read(), str)\n"
+        "hufblock.compress('text')  # type: ignore[arg-type]\n"
+    )
+    run(sys.executable, "-m", "mypy", "--strict", "caller.py", cwd=tmp_path)
+
+
+def test_the_examples_in_the_manual_run(tmp_path):
+    blocks = code_blocks("python.md", "python")
+    assert blocks
+    for number, (_, code) in enumerate(blocks, 1):
+        (tmp_path / f"example{number}.py").write_text(code)
+        run(sys.executable, f"example{number}.py", cwd=tmp_path)
