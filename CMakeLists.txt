@@ -19,6 +19,10 @@ include(src/dependencies.cmake)
 add_subdirectory(src)
 include(src/install.cmake)
 
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD AND NOT HUFBLOCK_CODEC_ONLY)
+  add_subdirectory(tools/hufblock)
+endif()
+
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

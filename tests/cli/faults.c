@@ -1,0 +1,103 @@
+/* Preloaded into the command, to make system calls fail as disks and file systems do.
+ * FAULTS holds names between commas, such as ",no-tmpfile,close,". */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
+
+enum { kFirstBadByte = 20000 };
+
+static int active(const char* fault) {
+  char key[64];
+  snprintf(key, sizeof key, ",%s,", fault);
+  return strstr(getenv("FAULTS"), key) != NULL;
+}
+
+static int refuse(int error) {
+  errno = error;
+  return -1;
+}
+
+static struct stat status_of(int fd) {
+  struct stat status = {0};
+  fstat(fd, &status);
+  return status;
+}
+
+static int is_output(int fd) { return S_ISREG(status_of(fd).st_mode) && (fcntl(fd, F_GETFL) & O_ACCMODE) != O_RDONLY; }
+
+/* With "trace", the order of calls shows among the command's messages. */
+static void trace(const char* call) {
+  if (active("trace")) dprintf(STDERR_FILENO, "hufblock: trace %s\n", call);
+}
+
+/* Stops the process before its first read of a file, so that a test can change that file. */
+static void pause_once(int fd) {
+  static _Atomic int reads;
+  if (active("pause-in-read") && status_of(fd).st_size > kFirstBadByte && reads++ == 0) raise(SIGSTOP);
+}
+
+static int is_bad(int fd, off_t offset, size_t size) {
+  return active("read") && status_of(fd).st_size > kFirstBadByte && offset + (off_t)size > kFirstBadByte;
+}
+
+ssize_t read(int fd, void* buffer, size_t size) {
+  pause_once(fd);
+  return is_bad(fd, lseek(fd, 0, SEEK_CUR), size) ? refuse(EIO) : REAL(read)(fd, buffer, size);
+}
+
+ssize_t pread(int fd, void* buffer, size_t size, off_t offset) {
+  pause_once(fd);
+  return is_bad(fd, offset, size) ? refuse(EIO) : REAL(pread)(fd, buffer, size, offset);
+}
+
+int openat(int directory, const char* path, int flags, ...) {
+  const int unnamed = (flags & O_TMPFILE) == O_TMPFILE;
+  va_list rest;
+  va_start(rest, flags);
+  const mode_t mode = unnamed || (flags & O_CREAT) ? va_arg(rest, mode_t) : 0;
+  va_end(rest);
+  return unnamed && active("no-tmpfile") ? refuse(EOPNOTSUPP) : REAL(openat)(directory, path, flags, mode);
+}
+
+int close(int fd) {
+  const int output = is_output(fd);
+  if (output) trace("close");
+  const int result = REAL(close)(fd);
+  return output && active("close") ? refuse(EDQUOT) : result;
+}
+
+int fsync(int fd) {
+  const char* call = S_ISDIR(status_of(fd).st_mode) ? "sync-directory" : "sync-file";
+  trace(call);
+  if (active("pause-in-sync") && strcmp(call, "sync-directory") == 0) raise(SIGSTOP);
+  return active(call) ? refuse(EIO) : REAL(fsync)(fd);
+}
+
+int linkat(int from_directory, const char* from, int to_directory, const char* to, int flags) {
+  trace("name");
+  return active("no-link") ? refuse(EPERM) : REAL(linkat)(from_directory, from, to_directory, to, flags);
+}
+
+int renameat2(int from_directory, const char* from, int to_directory, const char* to, unsigned flags) {
+  trace("name");
+  return active("no-rename-flags") ? refuse(EINVAL) : REAL(renameat2)(from_directory, from, to_directory, to, flags);
+}
+
+int unlink(const char* path) {
+  trace("remove");
+  return REAL(unlink)(path);
+}
+
+int fchown(int fd, uid_t owner, gid_t group) {
+  return active("no-chown") ? refuse(EPERM) : REAL(fchown)(fd, owner, group);
+}

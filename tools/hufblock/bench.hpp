@@ -1,0 +1,11 @@
+// --bench.
+#pragma once
+
+#include "input.hpp"
+#include "settings.hpp"
+
+namespace hfb::cli {
+
+void bench(const Input& input, const Settings& settings);
+
+}  // namespace hfb::cli

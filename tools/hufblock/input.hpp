@@ -1,0 +1,48 @@
+// One open input, and what it looked like before it was read.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "files.hpp"
+#include "plan.hpp"
+#include "settings.hpp"
+
+namespace hfb::cli {
+
+class Input {
+ public:
+  Input(const Job& job, const Settings& settings);
+
+  [[nodiscard]] int fd() const { return file_ ? file_.get() : STDIN_FILENO; }
+  [[nodiscard]] hufblock::Source source() const { return hufblock::Source::fd(fd()); }
+  [[nodiscard]] const Job& job() const { return job_; }
+  [[nodiscard]] std::string name() const { return job_.name(); }
+  [[nodiscard]] const FileStatus& status() const { return status_; }
+  [[nodiscard]] bool is_regular() const { return S_ISREG(status_.st_mode); }
+
+  // The bytes that a regular file claims to hold from where reading starts. Only a hint: files can misreport it.
+  [[nodiscard]] std::optional<uint64_t> expected_size() const;
+
+  // Goes back to where reading started, if this is a regular file.
+  [[nodiscard]] bool rewind() const;
+
+  // Call before reading, so that any later write is bound to show in `changed`.
+  void outwait_timestamp() const;
+  [[nodiscard]] bool changed() const;
+
+  // Removes the name, or throws FileError if the file has changed or the name now leads to another.
+  void remove() const;
+
+ private:
+  Job job_;
+  Descriptor file_;  // not set for standard input
+  FileStatus status_{};
+  off_t start_ = 0;
+};
+
+// The source for random access, or nothing if it can only be read as a stream.
+std::optional<hufblock::Archive> open_archive(const Input& input, const hufblock::Options& options);
+
+}  // namespace hfb::cli
