@@ -10,9 +10,11 @@ build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libxxhash-dev libc
 test_packages=("${build_packages[@]}" ccache catch2 libbenchmark-dev libzstd-dev python3-dev python3-venv
   graphviz)
 install_test_packages=(git pkgconf dpkg-dev file)
+sanitize_packages=(clang libclang-rt-dev llvm)
 lint_packages=(git clang clang-format clang-tidy shellcheck liblz4-dev zlib1g-dev libhtscodecs-dev)
 
 test_build=$root/build-test
+sanitize_build=$root/build-sanitize
 venv=$test_build/venv
 
 # Ninja's own default is more jobs than there are cores.
@@ -22,6 +24,13 @@ export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 configure() {
   cmake -S "$root" -B "$1" -G Ninja --log-level=WARNING -DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
     "${@:2}"
+}
+
+# One build under ASan and UBSan serves both the tests and the fuzzers.
+configure_sanitized() {
+  configure "$sanitize_build" -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all" \
+    -DHUFBLOCK_FUZZ=ON
 }
 
 # Makes $venv hold the packages of tools/requirements.txt.
