@@ -29,7 +29,7 @@ struct Encoded {
   uint64_t checksum;  // XXH3-64 of the original bytes
 };
 
-// Scratch memory is allocated on first use and kept; it stays under 2 MiB for any block size.
+// Scratch memory is allocated on first use and kept; it stays under 4 MiB for any block size.
 class Encoder {
  public:
   Encoder();

@@ -7,6 +7,9 @@
 
 namespace hfb::block {
 
+// Fewer are stored, since they would not pay for the headers of their planes.
+constexpr size_t kFewestElements = 16;
+
 // Room for the headers of a stretch that does not shrink.
 constexpr size_t kTrialOverhead = 512;
 
@@ -75,7 +78,7 @@ class Encoder::Workspace::Pass {
     const size_t start = passed_ + ((stretch.choice.phase - passed_) & (filter.width() - 1));
     if (start >= stretch.end) return;
     const size_t elements = std::min(stretch.end - start, kMaxSegment) >> filter.log_width;
-    if (elements == 0) return;
+    if (elements < kFewestElements) return;
     const Bytes bytes = src_.subspan(start, elements << filter.log_width);
     passed_ = start + bytes.size();
     memory_.plane_encoder.upcoming().pace = filter.fetch_pace();

@@ -74,7 +74,8 @@ class Contest {
     // Constant planes need no table, so an element of few bits has few.
     const Cost tables = std::min(width, 1 + entropy * width / (4 * kBit * sampled_ + 1));
     const Cost steps = choice.filter.log_width + static_cast<Cost>(choice.filter.transform);
-    const Cost cost = entropy + steps * entropy / 640 + tables * per_table_ + width * kLuckBits * kBit;
+    const Cost cost = entropy + steps * std::max(entropy / 640, 2 * kLuckBits * kBit) + tables * per_table_ +
+                      width * kLuckBits * kBit;
     if (cost < least_) least_ = cost, winner_ = choice;
   }
 
@@ -83,7 +84,7 @@ class Contest {
 
  private:
   static constexpr Cost kTableBits = 8 * 48;
-  static constexpr Cost kLuckBits = 6;
+  static constexpr Cost kLuckBits = 8;
 
   Cost sampled_;
   Cost per_table_;

@@ -148,7 +148,8 @@ bool PlaneEncoder::choose_table(const Run& surveyed, Table& table) const {
   }
 
   const Run run = surveyed.sampled_enough(effort_);
-  const code::Lengths lengths = fit_lengths(run.sample, run.symbols.size(), !run.is_exact());
+  // Exact counts have a lone symbol only if another thread changed the input, but a code still needs two.
+  const code::Lengths lengths = fit_lengths(run.sample, run.symbols.size(), !run.is_exact() || run.distinct == 1);
   std::array<uint8_t, code::kMaxTableSize> bytes;
   const Cost coded = cost_with(lengths, run);
   const Cost fresh = coded + static_cast<Cost>(code::write_table(lengths, bytes) * kStored / run.symbols.size());

@@ -12,12 +12,11 @@ namespace {
 using code::Cost;
 using code::kBit;
 
-// The steps in which runs grow.
+// Runs are made of chunks.
 constexpr size_t kBestChunk = 4 << 10;
 size_t chunk_size(Effort effort) { return effort == Effort::fast ? kMaxSegment : 64 << 10; }
 
-// A table that is fitted to N samples of K symbols wastes about 0.72 K / N bits a symbol, so a short plane is
-// sampled more densely.
+// A short plane is sampled more densely, since it is the number of samples that makes a table good.
 size_t sampling_step(size_t plane_size, Effort effort) {
   const size_t wanted = effort == Effort::fast ? 2 << 10 : 4 << 10;
   return std::clamp<size_t>(std::bit_floor(plane_size / wanted), 1, effort == Effort::fast ? 32 : 16);
@@ -38,13 +37,15 @@ bool Run::is_compressible() const {
 }
 
 Cost Run::table_price(Effort effort) const {
-  const Cost table_bytes = 24 + distinct / 4 + (effort == Effort::best ? 0 : 64);
+  constexpr Cost kTimeInBytes = 64;
+  const Cost table_bytes = 24 + distinct / 4 + (effort == Effort::best ? 0 : kTimeInBytes);
   const Cost fitting = is_exact() ? 0 : distinct * kFittingLoss;
   return 8 * kBit * table_bytes * sampled / static_cast<Cost>(symbols.size()) + fitting;
 }
 
 Run Run::sampled_enough(Effort effort) const {
   Run run = *this;
+  // 1.6% of the size at the fast effort, and 0.33% otherwise.
   const Cost tolerated = std::max(entropy / sampled, kBit) / (effort == Effort::fast ? 64 : 300);
   const auto wanted = static_cast<size_t>(distinct * kFittingLoss / tolerated);
   if (is_exact() || wanted <= sampled) return run;

@@ -44,11 +44,17 @@ constexpr std::array<int32_t, kSmallCounts + 1> kCountTerms = make_count_terms()
 constinit const std::array<uint32_t, (1 << kLogTableBits) + 1> kLogOfMantissa = make_log_table();
 
 Cost source_entropy(const Counts& sample) {
-  const uint32_t total = total_of(sample);
+  uint32_t total = 0;
+  uint32_t once = 0;
+  uint32_t twice = 0;
+  for (const uint32_t count : sample) total += count, once += count == 1 ? 1 : 0, twice += count == 2 ? 1 : 0;
   Cost terms = 0;
 #pragma GCC unroll 4
   for (const uint32_t count : sample) terms += count < kSmallCounts ? kCountTerms[count] : count * log2_of(count);
-  return std::max<Cost>(total * log2_of(total) - terms, 0);
+  // The estimator still falls short where symbols hardly ever repeat. This fits its shortfall on evenly used alphabets.
+  const Cost lonely = 256 * once / (once + 2 * twice + 1);
+  const Cost shortfall = once * lonely * lonely * lonely * 2 * kBit >> 24;
+  return std::max<Cost>(total * log2_of(total) - terms + shortfall, 0);
 }
 
 }  // namespace hfb::code
