@@ -158,7 +158,7 @@ def test_compressed_bytes_pass_through_a_terminal_only_with_force(terminal):
     wait_until(lambda: terminal.look() == b"text" + pack(b"text"))
 
 
-def test_only_long_jobs_on_a_terminal_show_progress_and_they_erase_it(terminal):
+def test_progress_shows_only_on_a_terminal_and_is_erased(terminal):
     name = "a name that is far too long for the line\x1b"
     write(name, sample(4 << 20))
     quiet_terminal = Terminal()
@@ -172,7 +172,7 @@ def test_only_long_jobs_on_a_terminal_show_progress_and_they_erase_it(terminal):
     assert [finish(process).stderr for process in (*silent, shown)] == ["", "", ""]
     assert quiet_terminal.look() == b""
 
-    _, *drawings, eraser, rest = terminal.look().decode().split("\r")
+    *drawings, eraser = re.findall("\r(.*?)\r", terminal.look().decode())
     bar = r"\.\.\..*line\\x1b \[[= ]{20}\] +\d+% +[\d.]+ [KM]iB +[\d.]+ [KM]?i?B/s +\d+:\d\d left"
     assert all(re.fullmatch(bar, line) and len(line) == 71 for line in drawings), drawings
-    assert (eraser, rest) == (" " * 71, "")
+    assert drawings and eraser == " " * 71

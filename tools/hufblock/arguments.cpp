@@ -51,7 +51,7 @@ class Parser {
 
   void option(const std::string& names, const std::string& value_name, const std::string& help,
               const std::function<void(Value)>& action) {
-    finish(app_.add_option_function<std::string>(names, naming_errors(names, action), help))->option_text(value_name);
+    finish(app_.add_option_function<std::string>(names, naming_errors(names, action), help))->type_name(value_name);
   }
 
   // The value is joined with "=" or left out, so that it is never mistaken for a file.
@@ -60,7 +60,10 @@ class Parser {
     finish(app_.add_flag(name + "{" + fallback + "}", help))->each(naming_errors(name, action));
   }
 
-  [[nodiscard]] std::string help() const { return CLI::detail::find_and_replace(app_.help(), "{text}", "[=dot]"); }
+  [[nodiscard]] std::string help() const {
+    using CLI::detail::find_and_replace;
+    return find_and_replace(find_and_replace(app_.help(), "{text}", "[=dot]"), "\n\n\n", "\n\n");
+  }
 
   // Returns the operands. They are not declared to CLI11, which would split a file named "[a,b]" in two.
   std::vector<std::string> parse(int argc, const char* const* argv) {

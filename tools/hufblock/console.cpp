@@ -70,11 +70,13 @@ void warn(std::string_view message) {
 
 void silence_warnings() { warnings_silenced = true; }
 
-// Only carriage returns and spaces are used, which every terminal understands.
+// Only carriage returns and spaces are used, which every terminal understands. The cursor waits at the line's start,
+// so that the echo of a ^C is erased with the rest.
 void show_status(std::string_view line, size_t columns) {
   const std::lock_guard lock(stderr_mutex);
   const size_t previous = status_columns.exchange(columns);
-  write_all(STDERR_FILENO, "\r" + std::string(line) + std::string(std::max(previous, columns) - columns, ' '));
+  const std::string padding(std::max(previous, columns) - columns, ' ');
+  write_all(STDERR_FILENO, '\r' + std::string(line) + padding + '\r');
 }
 
 void clear_status() {

@@ -12,7 +12,7 @@ namespace hfb::cli {
 // A failure whose message starts with the name of the file at fault.
 struct FileError : std::runtime_error {
   FileError(std::string_view name, std::string_view cause)
-      : std::runtime_error(std::string(name) += ": " + std::string(cause)) {}
+      : std::runtime_error(std::string(name) + ": " + std::string(cause)) {}
 };
 
 // Standard output failed. That ends the run, since later inputs would go the same way.
