@@ -57,6 +57,9 @@ ssize_t read(int fd, void* buffer, size_t size) {
 
 ssize_t pread(int fd, void* buffer, size_t size, off_t offset) {
   pause_once(fd);
+  if (active("early-end") && offset + (off_t)size > kFirstBadByte) {
+    size = offset < kFirstBadByte ? kFirstBadByte - offset : 0;
+  }
   return is_bad(fd, offset, size) ? refuse(EIO) : REAL(pread)(fd, buffer, size, offset);
 }
 

@@ -154,3 +154,9 @@ def test_hfmn_goes_through_pipes_and_its_truncation_is_caught(feed):
     archive = run("--format=hfmn", data=DATA).stdout
     assert feed(archive, "-dc").stdout == DATA
     feed(archive[:-1], "-t", status=1)
+
+
+def test_a_failure_to_spool_hfmn_input_is_not_blamed_on_the_output():
+    message = fails("--format=hfmn", "-o", "out", data=sample(3 << 20), env={"TMPDIR": "write-protected"})
+    assert message.startswith("hufblock: standard input: ") and "write-protected" in message
+    assert names() == []

@@ -173,6 +173,13 @@ def test_a_read_error_is_never_an_end_of_file(faults, args):
 
 
 @pytest.mark.native
+def test_rm_keeps_a_source_that_ends_before_its_size(faults):
+    write("a")
+    assert "fewer bytes than its size" in fails("--rm", "-B4K", "a", env=faults("early-end"))
+    assert read("a") == DATA
+
+
+@pytest.mark.native
 def test_a_name_that_may_not_be_on_disk_keeps_the_source(faults):
     write("a")
     assert "cannot sync its directory" in fails("--rm", "a", env=faults("sync-directory"))

@@ -13,6 +13,9 @@
 namespace hfb::cli {
 namespace {
 
+// How the library starts the message for a failure of the sink.
+constexpr const char* kWriteError = "write error";
+
 struct Outcome {
   std::optional<hufblock::Totals> totals{};  // unknown for --range and --salvage
   std::optional<std::string> damage{};       // what --salvage found
@@ -42,7 +45,7 @@ void stream_range(const Input& input, Range range, int fd, const hufblock::Optio
     if (size == 0) return;
     check_output_limit(given + size, options);
     if (fd >= 0 && !write_all(fd, {reinterpret_cast<const char*>(buffer.data()), size})) {
-      throw hufblock::Error(HUFBLOCK_ERROR_IO, with_errno("cannot write"));
+      throw hufblock::Error(HUFBLOCK_ERROR_IO, with_errno(kWriteError));
     }
   }
 }
@@ -89,8 +92,7 @@ Outcome run_codec(const Input& input, const Settings& settings, const Output& ou
   try {
     return run_codec(input, settings, output.fd());
   } catch (const hufblock::Error& error) {
-    const bool in_sink = error.status() == HUFBLOCK_ERROR_IO && std::strstr(error.what(), "write") != nullptr;
-    if (in_sink) output.fail(error.what());
+    if (std::string_view(error.what()).starts_with(kWriteError)) output.fail(error.what());
     throw;
   }
 }
@@ -129,8 +131,8 @@ void convert(const Input& input, const Settings& settings, FileIds& guarded) {
   if (outcome.totals && settings.verbosity == Verbosity::verbose)
     report_sizes(input, settings, output, *outcome.totals);
 
-  if (removes) {
-    input.remove();
+  if (removes && outcome.totals) {
+    input.remove(settings.mode == Mode::compress ? outcome.totals->original_size : outcome.totals->compressed_size);
   } else if (input.changed()) {
     warn(input.name() + ": changed while it was read");
   }

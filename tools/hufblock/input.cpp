@@ -74,10 +74,13 @@ bool Input::changed() const {
   return !now || !same_version(status_, *now);
 }
 
-void Input::remove() const {
+void Input::remove(uint64_t bytes_read) const {
   const std::optional<FileStatus> named = status_of(job_.path);
   if (!named || !same_version(status_, *named) || changed()) {
     throw FileError(name(), "changed while it was read; not removed");
+  }
+  if (bytes_read != static_cast<uint64_t>(status_.st_size)) {
+    throw FileError(name(), "gave more or fewer bytes than its size; not removed");
   }
   if (unlink(job_.path.c_str()) != 0) throw FileError(name(), with_errno("cannot remove"));
 }

@@ -32,8 +32,8 @@ class Input {
   void outwait_timestamp() const;
   [[nodiscard]] bool changed() const;
 
-  // Removes the name, or throws FileError if the file has changed or the name now leads to another.
-  void remove() const;
+  // Removes the name, or throws FileError if the file has changed, was not read whole, or has lost that name.
+  void remove(uint64_t bytes_read) const;
 
  private:
   Job job_;
