@@ -13,6 +13,10 @@ using namespace container;
 using Type = Landmark::Type;
 using Verdict = Lookahead::Verdict;
 
+// How many lost bytes a skipped byte may stand for in any frame, and how many a byte of input earns for removed ones.
+constexpr uint64_t kPlausibleRatio = 256;
+constexpr uint64_t kAllowancePerByte = 16;
+
 class Scan {
  public:
   Scan(Window& window, Recovery& recovery) : window_(window), ahead_(window), recovery_(recovery) {}
@@ -46,7 +50,7 @@ class Scan {
     State state = State::between_frames;
     FrameTally tally;     // exact as long as nothing is damaged
     uint64_t offset = 0;  // of the next original byte
-    uint64_t largest_block = 0;
+    uint64_t best_ratio = kPlausibleRatio;
     std::optional<std::array<uint16_t, 2>> guessed_tags;
   };
 
@@ -174,7 +178,7 @@ class Scan {
       return;
     }
     frame_.state = State::in_blocks;
-    frame_.largest_block = std::max<uint64_t>(frame_.largest_block, landmark.entry.original_size);
+    frame_.best_ratio = std::max(frame_.best_ratio, landmark.entry.original_size / landmark.entry.record_size() + 1);
     read_block(landmark);
   }
 
@@ -211,10 +215,8 @@ class Scan {
   // were removed. A larger gap is reported but not filled.
   void lose_up_to(uint64_t offset) {
     const uint64_t gap = offset - frame_.offset;
-    const uint64_t block_size = frame_.largest_block != 0 ? frame_.largest_block : kMaxBlockSize;
-    const uint64_t could_hold = std::min<uint64_t>(skipped() / kBlockHeaderSize, UINT32_MAX) * block_size;
-    const uint64_t unexplained = gap - std::min(gap, could_hold);
-    if (unexplained <= kMaxBlockSize + 16 * window_.position() - allowance_used_) {
+    const uint64_t unexplained = gap - std::min(gap, skipped() * frame_.best_ratio);
+    if (unexplained <= kMaxBlockSize + kAllowancePerByte * window_.position() - allowance_used_) {
       allowance_used_ += unexplained;
       recovery_.lose(gap);
     } else {

@@ -1,0 +1,5 @@
+find_package(TBB REQUIRED)
+hufblock_test(api_test SOURCES api_test.cpp allocations.cpp LIBRARIES hufblock::hufblock TBB::tbb)
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  target_compile_definitions(api_test PRIVATE HUFBLOCK_SANITIZED)
+endif()
