@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 
 #include <catch2/catch.hpp>
+#include <cstring>
 #include <semaphore>
 #include <thread>
 

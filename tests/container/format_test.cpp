@@ -199,10 +199,11 @@ TEST_CASE("sizes and counts that a file claims are checked, even with their chec
   }
   // An original size of 0, one over the limit, and one under the payload's size.
   for (const uint64_t claim : {0, (1 << 26) + 1, 99}) {
-    Data block = frames::blocks_of(file)[0];
+    Data block = frames::block(Data(100, 1), 1, 0);
     frames::put(block, 4, claim, 4);
     frames::seal_block(block, 0);
-    check_refused(frames::frame({block}), HUFBLOCK_ERROR_CORRUPT, "block 0");
+    check_refused(frames::frame({frames::block({1}, 0, 0), block, frames::block({1}, 1 + claim, 0)}),
+                  HUFBLOCK_ERROR_CORRUPT, "block 1");
   }
 }
 

@@ -70,7 +70,7 @@ TEST_CASE("a file that reports no size is read to its real end") {
 }
 
 TEST_CASE("a file that grows is read to its new end, and one that shrinks is an error") {
-  const off_t new_size = GENERATE(kBlock, 60 * kBlock);
+  const off_t new_size = GENERATE(1, 60) * off_t{kBlock};
   const uint32_t threads = GENERATE(1, 3);
   const File input(content());
   bool resized = false;
