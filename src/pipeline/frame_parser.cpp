@@ -132,7 +132,9 @@ void FrameParser::read_index_entry(Bytes bytes) {
 
 void FrameParser::read_footer(Bytes bytes) {
   if (bytes.size() < kFooterSize) fail_truncated("inside a footer");
-  if (parse_footer(bytes) != blocks_.footer()) fail_damaged("the footer", window_.position(), kFooterSize);
+  const auto footer = parse_footer(bytes);
+  if (footer && blocks_.footer().block_count == 0) blocks_.set_tag(footer->tag);
+  if (footer != blocks_.footer()) fail_damaged("the footer", window_.position(), kFooterSize);
   window_.skip(kFooterSize);
   ++totals_.frames;
   totals_.compressed_size = window_.position();

@@ -79,6 +79,8 @@ class Scan {
   // Moves past the end mark, and past the index too if it is right.
   void read_trailer() {
     use(kEndMark.size());
+    const auto footer = parse_footer(window_.peek(kFooterSize));
+    if (footer && frame_.state == State::after_header) frame_.tally.set_tag(footer->tag);
     frame_.state = State::after_end_mark;
     if (recovery_.damaged()) return;
     FrameTally index;

@@ -64,6 +64,14 @@ TEST_CASE("blocks of any size and metadata are read") {
   CHECK_THAT(unpacked(Source::memory(damaged)).message, Contains("the metadata before block 0"));
 }
 
+TEST_CASE("a frame with no blocks may have any tag") {
+  Data file = frames::frame({});
+  frames::put(file, 12 + 2, 0x1234, 2);
+  frames::seal_footer(file, 12);
+  check_decodes(file, {});
+  CHECK(!salvaged(stream_of(file)).damaged);
+}
+
 TEST_CASE("concatenated frames, empty ones among them, read as their joined contents") {
   const Data a = samples::skewed(9000, 1);
   const Data b = samples::skewed(10, 2);

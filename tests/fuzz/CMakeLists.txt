@@ -1,14 +1,7 @@
-option(HUFBLOCK_FUZZ "Build the libFuzzer targets; needs clang. run.sh does it all." OFF)
+option(HUFBLOCK_FUZZ "Build the libFuzzer targets; needs clang and the flags that run.sh sets" OFF)
 if(NOT HUFBLOCK_FUZZ)
   return()
 endif()
-
-# Coverage and sanitizers go on the library's own objects, and on whatever links them.
-set(sanitizers -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
-foreach(target IN ITEMS hufblock_codec hufblock_core hufblock)
-  target_compile_options(${target} PUBLIC ${sanitizers})
-  target_link_options(${target} PUBLIC ${sanitizers})
-endforeach()
 
 function(hufblock_fuzz_program name source)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})

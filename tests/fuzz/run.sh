@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the fuzzers with ASan and UBSan, and runs each for SECONDS. A TARGET is the NAME of a NAME_fuzzer.cpp here;
-# the default is all. Corpora and crashing inputs stay in the build folder: $HUFBLOCK_FUZZ_BUILD, or else build-fuzz.
+# the default is all. Corpora and crashing inputs stay in build-sanitize/tests/fuzz.
 set -euo pipefail
 # shellcheck source=tools/common.sh
 source "$(dirname -- "$(readlink -f -- "$0")")/../../tools/common.sh"
@@ -15,16 +15,11 @@ if ((${#targets[@]} == 0)); then
   for file in "$root"/tests/fuzz/*_fuzzer.cpp; do targets+=("$(basename -- "$file" _fuzzer.cpp)"); done
 fi
 
-need_packages "${test_packages[@]}" clang libclang-rt-dev llvm
-build=${HUFBLOCK_FUZZ_BUILD:-$root/build-fuzz}
-if [[ ! -e $build/build.ninja ]]; then
-  configure "$build" -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only" -DHUFBLOCK_FUZZ=ON
-fi
-configure "$build" -DHUFBLOCK_FUZZ=ON
-cmake --build "$build" --target "${targets[@]/%/_fuzzer}"
+need_packages "${test_packages[@]}" "${sanitize_packages[@]}"
+configure_sanitized
+cmake --build "$sanitize_build" --target "${targets[@]/%/_fuzzer}"
 
-cd "$build/tests/fuzz"
+cd "$sanitize_build/tests/fuzz"
 for target in "${targets[@]}"; do
   mkdir -p "corpus/$target"
   if [[ -x ${target}_seeds ]]; then "./${target}_seeds" "corpus/$target"; else ./seeds "corpus/$target"; fi
