@@ -54,7 +54,7 @@ class Decoder {
   ~Decoder();
 
   // Fills `dst` exactly and returns its checksum, for the caller to compare. For any payload it stays inside both
-  // spans and takes time linear in their sizes. Throws Failure (corrupt or unsupported).
+  // spans and takes time linear in their sizes. Throws Failure (corrupt).
   uint64_t decode(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, MutableBytes dst);
 
  private:

@@ -12,7 +12,7 @@ using kernels::kSlack;
 
 struct Decoder::Workspace {
   std::array<code::Tree, kSlots> trees;
-  Buffer planes;
+  Buffer plane_room;
   Buffer lists;
   Buffer input_tail;
   Buffer output_tail;
@@ -52,7 +52,7 @@ class Decoder::Workspace::Pass {
       return;
     }
     const size_t stride = plane_stride(n);
-    const MutableBytes scratch = memory_.planes.take(stride * segment.filter.width());
+    const MutableBytes scratch = memory_.plane_room.take(stride * segment.filter.width());
     std::array<const uint8_t*, kernels::kMaxWidth> planes{};
     for (size_t k = 0; k < segment.filter.width(); ++k)
       planes[k] = decode_plane(n, scratch.subspan(k * stride, stride), 0);

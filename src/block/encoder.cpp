@@ -15,7 +15,7 @@ constexpr size_t kTrialOverhead = 512;
 
 struct Encoder::Workspace {
   PlaneEncoder plane_encoder;
-  Buffer planes;
+  Buffer plane_room;
   std::unique_ptr<Workspace> for_trials;
   Buffer trial_output;
 
@@ -99,7 +99,7 @@ class Encoder::Workspace::Pass {
   void encode_filtered(size_t start, const SegmentHeader& segment) {
     const Filter filter = segment.filter;
     const size_t stride = plane_stride(segment.elements);
-    uint8_t* scratch = memory_.planes.take(stride * filter.width()).data();
+    uint8_t* scratch = memory_.plane_room.take(stride * filter.width()).data();
     std::array<uint8_t*, kernels::kMaxWidth> planes{};
     for (size_t k = 0; k < filter.width(); ++k) planes[k] = scratch + k * stride;
     kernel_.to_planes[static_cast<size_t>(filter.transform)][filter.log_width](&src_[start], segment.elements,

@@ -1,5 +1,5 @@
 // The headers inside a coded block. A block is a series of segments, a segment has a plane for each byte of its
-// elements, and a plane is a series of pieces. Each header is 32 bits: a tag byte, then a 24-bit number.
+// elements, and a plane is a series of pieces. Each header is 32 bits: a type byte, then a 24-bit number.
 #pragma once
 
 #include <cstddef>
@@ -17,16 +17,12 @@ inline constexpr unsigned kSlots = 32;                  // tables that a block c
 inline constexpr unsigned kMaxNesting = 2;              // sparse planes around a plane
 
 struct Header {
-  uint8_t tag;
+  uint8_t type;
   uint32_t number;
 
   static Header read(const uint8_t* from) { return {from[0], load_le<uint32_t>(from) >> 8}; }
-  void write(uint8_t* to) const { store_le<uint32_t>(to, tag | number << 8); }
+  void write(uint8_t* to) const { store_le<uint32_t>(to, type | number << 8); }
 };
-
-[[noreturn]] inline void fail_unsupported(const char* what, unsigned value) {
-  throw Failure(HUFBLOCK_ERROR_UNSUPPORTED, std::string("unknown ") + what + " " + std::to_string(value));
-}
 
 struct Filter {
   kernels::Transform transform = kernels::Transform::none;
@@ -53,9 +49,9 @@ struct SegmentHeader {
 
   // `room` is what the block still lacks.
   static SegmentHeader unpack(Header header, size_t room) {
-    if (header.tag >> 2 >= kernels::kTransforms) fail_unsupported("filter", header.tag);
+    if (header.type >> 2 >= kernels::kTransforms) fail_corrupt("a segment has an unknown filter");
     const SegmentHeader segment{
-        {static_cast<kernels::Transform>(header.tag >> 2), static_cast<uint8_t>(header.tag & 3)}, header.number};
+        {static_cast<kernels::Transform>(header.type >> 2), static_cast<uint8_t>(header.type & 3)}, header.number};
     if (segment.elements == 0 || segment.size() > kMaxSegment || segment.size() > room) {
       fail_corrupt("a segment has an impossible length");
     }
@@ -72,8 +68,8 @@ struct PlaneHeader {
   [[nodiscard]] Header pack() const { return {static_cast<uint8_t>(form), static_cast<uint32_t>(size)}; }
 
   static PlaneHeader unpack(Header header) {
-    if (header.tag > static_cast<uint8_t>(PlaneForm::sparse)) fail_unsupported("plane form", header.tag);
-    return {static_cast<PlaneForm>(header.tag), header.number};
+    if (header.type > static_cast<uint8_t>(PlaneForm::sparse)) fail_corrupt("a plane has an unknown form");
+    return {static_cast<PlaneForm>(header.type), header.number};
   }
 };
 
@@ -92,9 +88,9 @@ struct PieceHeader {
 
   // `room` is what the plane still lacks.
   static PieceHeader unpack(Header header, size_t room) {
-    const PieceHeader piece{static_cast<PieceMode>(header.tag / kSlots), header.tag % kSlots, header.number};
+    const PieceHeader piece{static_cast<PieceMode>(header.type / kSlots), header.type % kSlots, header.number};
     if (piece.mode > PieceMode::old_table || (!piece.is_huffman() && piece.slot != 0)) {
-      fail_unsupported("piece mode", header.tag);
+      fail_corrupt("a piece has an unknown mode");
     }
     if (piece.symbols == 0 || piece.symbols > room || (piece.is_huffman() && piece.symbols > kernels::kMaxPiece)) {
       fail_corrupt("a piece has an impossible length");
