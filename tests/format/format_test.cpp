@@ -300,9 +300,7 @@ TEST_CASE("the library and the plain decoder agree on mutated payloads") {
       for (const Options& options : kernels) {
         const Outcome outcome = outcome_of([&] { return in_one_shot(file, options); });
         CAPTURE(golden.name, round, options.kernel, expected.message, outcome.message);
-        // A payload may break several rules, and the decoders need not name the same one.
-        REQUIRE(outcome.message.empty() == expected.message.empty());
-        if (expected.message.empty()) REQUIRE(outcome.result == expected.result);
+        REQUIRE(outcome.result == expected.result);
         REQUIRE_FALSE(blames_checksum(outcome));
       }
     }

@@ -121,20 +121,20 @@ Data read_part(Input& input, const Tree& tree, unsigned depth, size_t place, siz
 using Slots = std::array<std::optional<Tree>, 32>;
 
 Data read_piece(Input& input, Slots& slots, size_t lacking) {
-  const uint64_t tag = input.number(1);
+  const uint64_t type = input.number(1);
   const size_t count = input.number(3);
-  require(tag == 0x00 || tag == 0x20 || (tag >= 0x40 && tag <= 0x7F), "unknown piece", Fault::unsupported);
+  require(type == 0x00 || type == 0x20 || (type >= 0x40 && type <= 0x7F), "unknown piece");
   require(count >= 1, "a piece has no symbols");
   require(count <= lacking, "a piece has more symbols than its plane lacks");
-  if (tag == 0x00) {
+  if (type == 0x00) {
     const Bytes symbols = input.take(count);
     return {symbols.begin(), symbols.end()};
   }
-  if (tag == 0x20) return Data(count, input.take(1)[0]);
+  if (type == 0x20) return Data(count, input.take(1)[0]);
 
   require(count <= 65536, "a Huffman piece has more than 65,536 symbols");
-  std::optional<Tree>& slot = slots[tag & 31];
-  if (tag < 0x60) slot = build_tree(read_table(input));
+  std::optional<Tree>& slot = slots[type & 31];
+  if (type < 0x60) slot = build_tree(read_table(input));
   require(slot.has_value(), "the slot is empty");
   const size_t before = input.rest().size();
   Data symbols = read_part(input, *slot, 0, 0, count);
@@ -148,7 +148,7 @@ Data read_piece(Input& input, Slots& slots, size_t lacking) {
 Data read_plane(Input& outer, Slots& slots, size_t count, unsigned sparse_levels) {
   const uint64_t form = outer.number(1);
   const size_t size = outer.number(3);
-  require(form <= 1, "unknown form", Fault::unsupported);
+  require(form <= 1, "unknown form");
   Input input(outer.take(size), "a plane ends too early");
 
   Data symbols;
@@ -173,11 +173,11 @@ Data read_plane(Input& outer, Slots& slots, size_t count, unsigned sparse_levels
 enum Transform { kNone, kFloat, kDelta };
 
 Data read_segment(Input& input, Slots& slots, size_t lacking) {
-  const uint64_t tag = input.number(1);
+  const uint64_t type = input.number(1);
   const size_t count = input.number(3);
-  const size_t width = size_t{1} << (tag & 3);
-  const uint64_t transform = tag >> 2;
-  require(transform <= kDelta, "unknown transform", Fault::unsupported);
+  const size_t width = size_t{1} << (type & 3);
+  const uint64_t transform = type >> 2;
+  require(transform <= kDelta, "unknown transform");
   require(count >= 1, "a segment has no elements");
   require(count * width <= 1 << 18, "a segment has more than 2^18 bytes");
   require(count * width <= lacking, "a segment has more bytes than its block lacks");

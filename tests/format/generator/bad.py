@@ -79,18 +79,17 @@ def unsupported() -> Cases:
     yield "second-frame", "unknown version", raw(WHOLE + frame(HELLO, header={"version": 2}).data)
     for kind in 0x02, 0x3F:
         yield f"kind-{kind:02x}", "unknown kind", frame(HELLO, stored_block(b"world", second=kind))
-    yield from unknown_payload_tags()
 
 
-def unknown_payload_tags() -> Cases:
+def corrupt_types() -> Cases:
     for transform in 3, 32:
         yield f"transform-{transform}", "unknown transform", then(segment(b"abc", transform=transform))
     for form in 0x02, 0x80:
         yield f"form-{form:02x}", "unknown form", then(of_plane(b"abc", plane(stored(b"abc"), form=form)))
     known = {0x01: stored(BITS), 0x1F: stored(BITS), 0x21: constant(bytes(200)), 0xC0: new_table(BITS, ONE_BIT)}
-    for tag, piece in known.items():
-        original = bytes(200) if tag == 0x21 else BITS
-        yield f"piece-{tag:02x}", "unknown piece", then(of_pieces(original, bytes([tag]), piece[1:]))
+    for kind, piece in known.items():
+        original = bytes(200) if kind == 0x21 else BITS
+        yield f"piece-{kind:02x}", "unknown piece", then(of_pieces(original, bytes([kind]), piece[1:]))
 
 
 def corrupt_frames() -> Cases:
@@ -228,10 +227,11 @@ def corrupt_tables() -> Cases:
 
 def cases() -> dict[str, list[tuple[str, str, File]]]:
     """By the fault that a decoder must report."""
-    corrupt = corrupt_frames, corrupt_blocks, corrupt_segments, corrupt_planes, corrupt_pieces, corrupt_tables
+    container = corrupt_frames, corrupt_blocks
+    payload = corrupt_types, corrupt_segments, corrupt_planes, corrupt_pieces, corrupt_tables
     return {
         "foreign": [*not_this_format()],
         "truncated": [*truncated()],
         "unsupported": [*unsupported()],
-        "corrupt": [case for group in corrupt for case in group()],
+        "corrupt": [case for group in (*container, *payload) for case in group()],
     }

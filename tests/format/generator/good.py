@@ -34,6 +34,7 @@ def frames() -> Cases:
     hi = frame(stored_block(b"hi"))
     yield "example-hi", "the document's example of a file", hi
     yield "empty", "a frame with no blocks", frame()
+    yield "empty-any-tag", "a frame with no blocks, whose tag is not 0", frame(tag=0xBEEF)
     blocks = stored_block(b"x"), coded_block(segment(text(900))), stored_block(noise(300, "a")), coded_block(run(5000))
     yield "blocks", "stored and coded blocks of several sizes", frame(*blocks)
     yield "any-tag", "a tag that is not the encoder's", frame(*blocks[:2], tag=0xFFFF)

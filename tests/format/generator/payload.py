@@ -15,8 +15,8 @@ def little(number: int, size: int) -> bytes:
     return number.to_bytes(size, "little")
 
 
-def header(tag: int, number: int) -> bytes:
-    return bytes([tag]) + little(number, 3)
+def header(type_byte: int, number: int) -> bytes:
+    return bytes([type_byte]) + little(number, 3)
 
 
 def bitmap(bits: list[bool], pad: bool = False) -> bytes:
