@@ -98,19 +98,27 @@ struct Avx512 : XsimdVectors<xsimd::avx512bw>, WholeVectorZips {
     return v;
   }
 
+  // Straight from memory. Left alone, the compiler moves it over from an integer register, once for each use.
+  HFB_INLINE static __mmask64 mask_at(const uint8_t* bitmap) {
+    __mmask64 mask;
+    asm("kmovq %1, %0" : "=Yk"(mask) : "m"(*reinterpret_cast<const uint8_t(*)[8]>(bitmap)));
+    return mask;
+  }
+
   HFB_INLINE static void merge(const uint8_t* bitmap, const uint8_t*& zeros, const uint8_t*& ones, uint8_t* out) {
-    const auto mask = read<uint64_t>(bitmap);
+    const __mmask64 mask = mask_at(bitmap);
+    const size_t taken = ones_in(read<uint64_t>(bitmap));
     const __m512i from_zeros = in_register(zeros);
     const __m512i spread = _mm512_mask_expand_epi8(from_zeros, _knot_mask64(mask), from_zeros);
     store(out, _mm512_mask_expand_epi8(spread, mask, in_register(ones)));
-    zeros += kWord - ones_in(mask);
-    ones += ones_in(mask);
+    zeros += kWord - taken;
+    ones += taken;
   }
 
   HFB_INLINE static void merge_ones(const uint8_t* bitmap, Bytes filler, const uint8_t*& ones, uint8_t* out) {
-    const auto mask = read<uint64_t>(bitmap);
-    store(out, _mm512_mask_expand_epi8(filler, mask, in_register(ones)));
-    ones += ones_in(mask);
+    const size_t taken = ones_in(read<uint64_t>(bitmap));
+    store(out, _mm512_mask_expand_epi8(filler, mask_at(bitmap), in_register(ones)));
+    ones += taken;
   }
 
   HFB_INLINE static size_t count_ones(const uint8_t* bitmap, size_t words) {
