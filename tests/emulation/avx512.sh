@@ -18,5 +18,5 @@ else
   build_programs "$build"
   "$programs/crosscheck" write | "$emulate" "$programs/crosscheck" check avx512
   "$programs/crosscheck" write quick | "$emulate" "$programs/crosscheck" check avx512 quick all
-  for suite in "${suites[@]}"; do "$emulate" "$programs/$suite" "$light_tests" </dev/null; done
+  "$emulate" "$programs/codec_tests" "$light_tests" </dev/null
 fi

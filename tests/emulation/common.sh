@@ -4,7 +4,6 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 # shellcheck source=tools/packages.sh
 source "$root/tools/packages.sh"
 
-suites=()
 light_tests='~[heavy]~[.]'
 unset HUFBLOCK_KERNEL
 

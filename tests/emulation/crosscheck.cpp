@@ -13,13 +13,14 @@
 #include <vector>
 
 #include "block/block.hpp"
-#include "support/samples.hpp"
+#include "support/arrays.hpp"
 
 namespace {
 
 using hfb::block::Effort;
 using hfb::block::FilterChoice;
 using samples::Data;
+using samples::operator+;
 
 struct Case {
   std::string name;
@@ -27,35 +28,14 @@ struct Case {
   hfb::block::Settings settings;
 };
 
-// Little-endian elements that wander by small steps.
-Data walk(size_t size, unsigned width) {
-  samples::Random random(size);
-  Data data(size);
-  uint64_t value = random.next();
-  for (size_t i = 0; i < size; ++i) {
-    if (i % width == 0) value += random.below(61) - random.below(61);
-    data[i] = static_cast<uint8_t>(value >> 8 * (i % width));
-  }
-  return data;
-}
+Data walk(size_t size, unsigned width) { return samples::walk(size, width, 60, size); }
 
-// Floats with random signs and mantissas and few exponents, after `phase` other bytes.
-Data weights(size_t size, unsigned width, unsigned phase) {
-  Data data = samples::uniform(size, size);
-  for (size_t top = phase + width - 1; top < size; top += width) {
-    data[top] = (data[top] & 0x80) | (0x3E - __builtin_ctz(data[top] | 0x40) / 2);
-  }
-  return data;
-}
+// They start at an offset that is no multiple of their width.
+Data weights(size_t size, unsigned width) { return Data(width / 2) + samples::weights(size, width, size); }
 
-Data sparse(size_t size, unsigned one_in) {
-  samples::Random random(size);
-  Data data = samples::uniform(size, one_in);
-  for (uint8_t& byte : data) byte = random.below(one_in) == 0 ? byte : 0;
-  return data;
-}
+Data sparse(size_t size, unsigned one_in) { return samples::scattered(size, one_in, size); }
 
-// Half the bytes are a few values, so the many others get long codes.
+// A few values are common, so the many others get long codes.
 Data long_tailed(size_t size) {
   samples::Random random(size);
   Data data(size);
@@ -64,12 +44,8 @@ Data long_tailed(size_t size) {
 }
 
 Data mixture(size_t size) {
-  Data data;
-  for (const Data& part : {samples::skewed(size, 1), weights(size, 2, 1), sparse(size, 50), long_tailed(size),
-                           walk(size, 4), samples::uniform(size, 2)}) {
-    data.insert(data.end(), part.begin(), part.end());
-  }
-  return data;
+  return samples::skewed(size, 1) + weights(size, 2) + sparse(size, 50) + long_tailed(size) + walk(size, 4) +
+         samples::uniform(size, 2);
 }
 
 void add_automatic_cases(std::vector<Case>& cases, size_t size, Effort effort) {
@@ -79,7 +55,7 @@ void add_automatic_cases(std::vector<Case>& cases, size_t size, Effort effort) {
   for (const unsigned symbols : {1, 2, 4, 16, 64, 100, 200, 256}) add("uniform", samples::uniform(size, size, symbols));
   for (const unsigned one_in : {8, 100}) add("sparse", sparse(size, one_in));
   for (const unsigned width : {1, 2, 4, 8}) add("walk", walk(size, width));
-  for (const unsigned width : {2, 4, 8}) add("weights", weights(size, width, width / 2));
+  for (const unsigned width : {2, 4, 8}) add("weights", weights(size, width));
 }
 
 void add_forced_cases(std::vector<Case>& cases, size_t size, Effort effort) {
