@@ -30,7 +30,7 @@ typedef enum hufblock_status {
   HUFBLOCK_ERROR_OUTPUT_TOO_SMALL = 6, /* dst_capacity does not hold the result */
   HUFBLOCK_ERROR_IO = 7,               /* a source or sink failed; errno holds its code */
   HUFBLOCK_ERROR_ARGUMENT = 8,         /* the caller's mistake */
-  HUFBLOCK_ERROR_RESOURCES = 9,        /* out of memory or threads */
+  HUFBLOCK_ERROR_RESOURCES = 9,        /* out of memory; threads that cannot be started are done without */
   HUFBLOCK_ERROR_CANCELLED = 10        /* the progress callback asked to stop */
 } hufblock_status;
 
@@ -56,7 +56,8 @@ enum {
 #define HUFBLOCK_MIN_BLOCK_SIZE 4096
 #define HUFBLOCK_MAX_BLOCK_SIZE 67108864
 
-/* Buffers and worker threads that are kept between calls. One call may use it at a time. */
+/* Buffers and worker threads that are kept between calls. A call that finds it in use by another fails with
+ * HUFBLOCK_ERROR_ARGUMENT. It must outlive a writer or reader that was opened with it; an archive keeps its own. */
 typedef struct hufblock_context hufblock_context;
 
 /* Start from HUFBLOCK_OPTIONS_INIT. Zero is the default of every other field, and later releases only append
