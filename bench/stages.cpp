@@ -26,7 +26,7 @@ struct Piece {
 struct Memory {
   Buffer list_buffer;
   Buffer output_buffer;
-  uint8_t* lists = block::take_lists(list_buffer, kPiece);
+  uint8_t* lists = block::take_lists(list_buffer);
   uint8_t* output = output_buffer.take(2 * kRoom).data();
   std::array<uint8_t*, kernels::kMaxWidth> planes{};
   kernels::Upcoming nothing;

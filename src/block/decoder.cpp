@@ -104,8 +104,8 @@ class Decoder::Workspace::Pass {
       in_.ensure_slack_after(n, memory_.input_tail);
       const Bytes body = in_.rest().first(std::min(n, in_.rest().size()));
       with_slack(n, room, [&](uint8_t* out) {
-        const uint8_t* end = kernel_.decode(tree, body.data(), body.data() + body.size(), n, out,
-                                            take_lists(memory_.lists, n), upcoming_);
+        const uint8_t* end =
+            kernel_.decode(tree, body.data(), body.data() + body.size(), n, out, take_lists(memory_.lists), upcoming_);
         if (end == nullptr) fail_corrupt("a Huffman piece is longer than it can be");
         in_.take(static_cast<size_t>(end - body.data()));
       });

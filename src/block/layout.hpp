@@ -99,9 +99,10 @@ struct PieceHeader {
   }
 };
 
-// Scratch memory for the lists of one Huffman piece.
-inline uint8_t* take_lists(Buffer& buffer, size_t symbols) {
-  return buffer.take(kernels::kLiveLists * symbols + kernels::kLiveSlack).data();
+// Scratch memory for the lists of any Huffman piece. Short pieces touch little of it. Its full size also stops glibc's
+// malloc from returning the heap to the system after each small call, which would take longer than the call.
+inline uint8_t* take_lists(Buffer& buffer) {
+  return buffer.take(kernels::kLiveLists * kernels::kMaxPiece + kernels::kLiveSlack).data();
 }
 
 // The distance between planes in scratch memory. The extra lines keep them out of each other's cache sets.

@@ -197,8 +197,8 @@ kernels::Encoding PlaneEncoder::try_piece(Bytes symbols, unsigned slot, PayloadW
   const size_t start = kHeaderSize + table_size;
   if (start + kSlack >= room.size()) return {true, nullptr};
   const uint8_t* limit = &room[std::min(start + n, room.size() - kSlack)];
-  const kernels::Encoding result = kernel_->encode(table.tree, table.ranks, symbols.data(), n, &room[start], limit,
-                                                   take_lists(lists_, n), upcoming_);
+  const kernels::Encoding result =
+      kernel_->encode(table.tree, table.ranks, symbols.data(), n, &room[start], limit, take_lists(lists_), upcoming_);
   if (result.has_codes && result.end != nullptr) {
     out.put(PieceHeader{table.sent ? PieceMode::old_table : PieceMode::new_table, slot, n}.pack());
     out.put(Bytes{table_bytes.data(), table_size});

@@ -82,7 +82,7 @@ struct ShuffleLists {
     const auto* tables = reinterpret_cast<const uint8_t*>(&kShuffles);
     const auto ends = Half::load(tables + offsetof(ShuffleTables, split_first) + first);
     const size_t before = Half::ones_in_entry(first);
-    const auto middle = Half::load(tables + offsetof(ShuffleTables, split_second) + 8 + opaque(second - before));
+    const auto middle = Half::load(tables + (offsetof(ShuffleTables, split_second) + 8 + opaque(second - before)));
     taken = before + Half::ones_in_entry(second);
     return Half::shuffle(Half::load(in + bit), middle | ends);
   }
