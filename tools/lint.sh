@@ -17,7 +17,7 @@ lint_python() {
   need_venv
   "$venv/bin/ruff" check --quiet .
   "$venv/bin/ruff" format --quiet --diff .
-  "$venv/bin/mypy" --strict --cache-dir "$test_build/mypy" src/python/hufblock
+  "$venv/bin/mypy" --strict --cache-dir "$test_build/mypy" src/python/hufblock tests/format/generator
 }
 
 lint_shell() {

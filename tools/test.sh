@@ -21,8 +21,9 @@ need_venv
 
 configure "$test_build"
 cmake --build "$test_build"
-# The same flags as above, so that ccache supplies the library.
-SKBUILD_BUILD_DIR=$root/build-wheel CMAKE_ARGS="-DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
+# The same compiler, under the same name, and the same flags as above, so that ccache supplies the library.
+CXX=${CXX:-c++} SKBUILD_BUILD_DIR=$root/build-wheel \
+  CMAKE_ARGS="-DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
   "$venv/bin/pip" install --quiet --no-build-isolation --no-deps --force-reinstall "$root"
 
 failed=()

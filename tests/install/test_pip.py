@@ -1,3 +1,4 @@
+import os
 import sys
 
 import pytest
@@ -16,7 +17,9 @@ print(*importlib.metadata.files("hufblock"))
 
 
 def pip(python, *arguments):
-    run(sys.executable, "-m", "pip", "--python", python, *arguments, CMAKE_ARGS=" ".join(CMAKE_FLAGS + UNUSED))
+    # The compiler's name is part of ccache's key, and Python's default for it is not CMake's.
+    environment = {"CXX": os.environ.get("CXX", "c++"), "CMAKE_ARGS": " ".join(CMAKE_FLAGS + UNUSED)}
+    run(sys.executable, "-m", "pip", "--python", python, *arguments, **environment)
 
 
 @pytest.mark.parametrize(
