@@ -15,14 +15,14 @@
 
 namespace bench {
 
-using Input = std::span<const uint8_t>;
-using Output = std::span<uint8_t>;
+using In = std::span<const uint8_t>;
+using Out = std::span<uint8_t>;
 
 // Both calls return the bytes that they wrote. `compress` always has room for twice its input.
 struct Coder {
   std::string name;
-  std::function<size_t(Input, Output)> compress;
-  std::function<size_t(Input, Output)> decompress;
+  std::function<size_t(In, Out)> compress;
+  std::function<size_t(In, Out)> decompress;
 };
 
 inline void require(bool condition, const std::string& failure) {
@@ -36,7 +36,7 @@ inline Coder hufblock_coder(const char* name, uint32_t filter) {
   require(hufblock_context_create(&options.context) == HUFBLOCK_OK, "out of memory");
   const std::shared_ptr<hufblock_context> context(options.context, hufblock_context_free);
   const auto bind = [&](auto call) {
-    return [call, options, context](Input in, Output out) {
+    return [call, options, context](In in, Out out) {
       size_t size = 0;
       if (call(in.data(), in.size(), out.data(), out.size(), &size, &options) == HUFBLOCK_OK) return size;
       throw std::runtime_error(hufblock_error_message());
@@ -47,25 +47,25 @@ inline Coder hufblock_coder(const char* name, uint32_t filter) {
 
 inline Coder huff0_coder(size_t input_size) {
   const auto huff0 = std::make_shared<Huff0>(input_size);
-  return {"huff0", [huff0](Input in, Output) { return huff0->compress(in); },
-          [huff0](Input, Output out) { return huff0->decompress(out), out.size(); }};
+  return {"huff0", [huff0](In in, Out) { return huff0->compress(in); },
+          [huff0](In, Out out) { return huff0->decompress(out), out.size(); }};
 }
 
 inline Coder zstd_coder() {
   const std::shared_ptr<ZSTD_CCtx> encoder(ZSTD_createCCtx(), ZSTD_freeCCtx);
   const std::shared_ptr<ZSTD_DCtx> decoder(ZSTD_createDCtx(), ZSTD_freeDCtx);
   return {"zstd -1",
-          [encoder](Input in, Output out) {
+          [encoder](In in, Out out) {
             return ZSTD_compressCCtx(encoder.get(), out.data(), out.size(), in.data(), in.size(), 1);
           },
-          [decoder](Input in, Output out) {
+          [decoder](In in, Out out) {
             return ZSTD_decompressDCtx(decoder.get(), out.data(), out.size(), in.data(), in.size());
           }};
 }
 
 inline Coder lz4_coder() {
   const auto bind = [](auto call) {
-    return [call](Input in, Output out) -> size_t {
+    return [call](In in, Out out) -> size_t {
       return call(reinterpret_cast<const char*>(in.data()), reinterpret_cast<char*>(out.data()),
                   static_cast<int>(in.size()), static_cast<int>(out.size()));
     };
@@ -78,7 +78,7 @@ inline Coder zlib_coder() {
   const auto bind = [](auto start, auto reset, auto code, auto end) {
     const std::shared_ptr<z_stream> stream(new z_stream{}, [end](z_stream* old) { end(old), delete old; });
     require(start(stream.get()) == Z_OK, "zlib failed to start");
-    return [stream, reset, code](Input in, Output out) -> size_t {
+    return [stream, reset, code](In in, Out out) -> size_t {
       reset(stream.get());
       stream->next_in = const_cast<uint8_t*>(in.data());
       stream->avail_in = in.size();
@@ -97,7 +97,7 @@ inline Coder zlib_coder() {
 inline Coder rans_coder() {
   static constexpr size_t kPiece = 1 << 20;
   const auto sizes = std::make_shared<std::vector<unsigned>>();
-  const auto compress = [sizes](Input in, Output out) {
+  const auto compress = [sizes](In in, Out out) {
     sizes->clear();
     size_t total = 0;
     for (size_t start = 0; start < in.size(); start += kPiece) {
@@ -111,7 +111,7 @@ inline Coder rans_coder() {
     }
     return total;
   };
-  const auto decompress = [sizes](Input in, Output out) {
+  const auto decompress = [sizes](In in, Out out) {
     size_t total = 0;
     for (const unsigned size : *sizes) {
       auto length = static_cast<unsigned>(std::min(kPiece, out.size() - total));
@@ -125,7 +125,7 @@ inline Coder rans_coder() {
 }
 
 inline Coder memcpy_coder() {
-  const auto copy = [](Input in, Output out) { return std::memcpy(out.data(), in.data(), in.size()), in.size(); };
+  const auto copy = [](In in, Out out) { return std::memcpy(out.data(), in.data(), in.size()), in.size(); };
   return {"memcpy", copy, copy};
 }
 

@@ -15,7 +15,7 @@ using samples::Data;
 constexpr size_t kMaxInput = 256 << 20;
 
 // Calls twice, so that every coder is timed with warm caches, whatever ran before it.
-size_t time_call(const std::function<size_t(bench::Input, bench::Output)>& call, bench::Input in, bench::Output out,
+size_t time_call(const std::function<size_t(bench::In, bench::Out)>& call, bench::In in, bench::Out out,
                  double& best_seconds) {
   size_t size = 0;
   for (int repeat = 0; repeat < 2; ++repeat) {
