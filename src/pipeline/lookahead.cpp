@@ -19,7 +19,7 @@ Bytes Lookahead::at(size_t distance, size_t size) {
   return held.subspan(std::min(distance, held.size()));
 }
 
-bool Lookahead::has_budget() const { return spent_ < 8 * (kReach + window_.position()); }
+bool Lookahead::has_budget() const { return spent_ < 3 * kReach + 8 * window_.position(); }
 
 std::optional<size_t> Lookahead::find(const std::function<Verdict(const Landmark&)>& judge) {
   if (!has_budget()) return std::nullopt;
