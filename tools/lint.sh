@@ -32,8 +32,10 @@ lint_tidy() {
   nanobind=$("$venv/bin/python" -m nanobind --include_dir)
   python=$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
   # The largest files go first, so that no core is left alone with one at the end.
+  # The analyser's deep mode takes several times as long, most of it inside other libraries' templates.
   files '*.cpp' | xargs -d '\n' ls -S |
     xargs -d '\n' -n 1 -P "$CMAKE_BUILD_PARALLEL_LEVEL" clang-tidy --quiet -p build-lint \
+      --extra-arg={-Xclang,-analyzer-config,-Xclang,mode=shallow} \
       --extra-arg={-I"$root/include",-I"$root/src",-I"$root/tests",-isystem"$nanobind",-isystem"$python"} 2>&1 |
     sed '/^[0-9]* warnings\{0,1\} generated\.$/d'
 }
