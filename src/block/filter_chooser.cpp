@@ -73,7 +73,7 @@ class Contest {
     const auto width = static_cast<Cost>(choice.filter.width());
     // Constant planes need no table, so an element of few bits has few.
     const Cost tables = std::min(width, 1 + entropy * width / (4 * kBit * sampled_ + 1));
-    const Cost steps = choice.filter.log_width + static_cast<Cost>(choice.filter.transform);
+    const Cost steps = choice.filter.log_width + (choice.filter.transform == Transform::delta ? 2 : 0);
     const Cost cost = entropy + steps * std::max(entropy / 640, 2 * kLuckBits * kBit) + tables * per_table_ +
                       width * kLuckBits * kBit;
     if (cost < least_) least_ = cost, winner_ = choice;
@@ -158,7 +158,7 @@ Choice FilterChooser::choose(const FilterSample& sample) const {
     for (size_t k = 0; k < width; ++k) {
       if (width < kColumns) code::add_to(planes[k], planes[k + width]);
       const Cost entropy = code::source_entropy(planes[k]);
-      plain[log_width] += entropy;
+      plain[log_width] += plane_cost(entropy, sample.size() / width);
       if (width == kColumns)
         surprise[k] = entropy + roughness[k] * kBit / kRoughBit * static_cast<Cost>(sample.size() / kColumns);
     }

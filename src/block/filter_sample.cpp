@@ -87,7 +87,7 @@ Cost FilterSample::cost_as(size_t phase) const {
     for (size_t i = 0; i < kRun; ++i) ++planes[i % sizeof(T)][bytes[i]];
   });
   Cost total = 0;
-  for (const code::Counts& plane : planes) total += code::source_entropy(plane);
+  for (const code::Counts& plane : planes) total += plane_cost(code::source_entropy(plane), size() / sizeof(T));
   return total;
 }
 

@@ -1,6 +1,7 @@
 // Cheap measurements of a sample of a block. A byte's column is its offset in the block modulo 8.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "block/layout.hpp"
@@ -19,6 +20,12 @@ struct Choice {
 
 // For each column, about how many bits the difference from an earlier byte takes, in 256ths.
 using Roughness = std::array<int, kColumns>;
+
+// What a plane of this entropy comes to: whole-bit codes waste a little, and storing is the limit. That limit also
+// keeps the sampling noise of random planes out of comparisons.
+inline code::Cost plane_cost(code::Cost entropy, size_t symbols) {
+  return std::min(entropy + entropy / 100, 8 * code::kBit * static_cast<code::Cost>(symbols));
+}
 
 // Runs of 64 bytes, spread over a stretch of a block.
 class FilterSample {
@@ -39,7 +46,7 @@ class FilterSample {
 
   [[nodiscard]] std::array<code::Counts, kColumns> column_counts() const;
 
-  // The entropy of the sample's planes.
+  // The cost of the sample's planes.
   [[nodiscard]] code::Cost cost(Choice choice) const;
 
   // The same for the unfiltered sample as a sparse plane, given its counts. Where whole elements are often zero, one

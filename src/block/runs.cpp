@@ -14,7 +14,9 @@ using code::kBit;
 
 // Runs are made of chunks.
 constexpr size_t kBestChunk = 4 << 10;
-size_t chunk_size(Effort effort) { return effort == Effort::fast ? kMaxSegment : 64 << 10; }
+size_t chunk_size(Effort effort, size_t plane_size) {
+  return effort == Effort::fast ? kMaxSegment : std::clamp<size_t>(std::bit_ceil(plane_size) / 4, 32 << 10, 64 << 10);
+}
 
 // A short plane is sampled more densely, since it is the number of samples that makes a table good.
 size_t sampling_step(size_t plane_size, Effort effort) {
@@ -73,14 +75,13 @@ std::span<const Run> RunFinder::find(Bytes plane, Effort effort) {
     search_all_cuts(plane);
   } else {
     Run whole;
-    search_halves(plane, sampling_step(plane.size(), effort), effort, whole);
+    search_halves(plane, chunk_size(effort, plane.size()), sampling_step(plane.size(), effort), effort, whole);
   }
   return runs_;
 }
 
 // Appends the cheaper of one run and the best runs of each half, and returns its cost. `whole` gets the one run.
-Cost RunFinder::search_halves(Bytes symbols, size_t step, Effort effort, Run& whole) {
-  const size_t chunk = chunk_size(effort);
+Cost RunFinder::search_halves(Bytes symbols, size_t chunk, size_t step, Effort effort, Run& whole) {
   const size_t runs_before = runs_.size();
   Cost divided = std::numeric_limits<Cost>::max();
   if (symbols.size() < chunk + chunk / 2) {
@@ -88,8 +89,8 @@ Cost RunFinder::search_halves(Bytes symbols, size_t step, Effort effort, Run& wh
   } else {
     const size_t half = std::bit_ceil(symbols.size() - chunk / 2 + 1) / 2;
     Run second;
-    divided = search_halves(symbols.first(half), step, effort, whole);
-    divided += search_halves(symbols.subspan(half), step, effort, second);
+    divided = search_halves(symbols.first(half), chunk, step, effort, whole);
+    divided += search_halves(symbols.subspan(half), chunk, step, effort, second);
     code::add_to(whole.sample, second.sample);
   }
   whole.symbols = symbols;

@@ -39,7 +39,7 @@ class RunFinder {
   std::span<const Run> find(Bytes plane, Effort effort);
 
  private:
-  code::Cost search_halves(Bytes symbols, size_t step, Effort effort, Run& whole);
+  code::Cost search_halves(Bytes symbols, size_t chunk, size_t step, Effort effort, Run& whole);
   void search_all_cuts(Bytes plane);
 
   std::vector<Run> runs_;
