@@ -123,11 +123,12 @@ Stretch FilterChooser::next_alike(size_t start, size_t limit) {
     end = chunk_end;
   }
   if (best) return {end, try_everything(start, end)};
-  if (!last_ || distance(mean, last_->roughness) > kRoughBit * 3 / 8) {
+  if (end - start > last_.trusted_for || distance(mean, last_roughness_) > kRoughBit * 3 / 8) {
     const size_t most = settings_.effort == Effort::fast ? 32 : kSampleRuns;
-    last_ = {mean, choose(FilterSample(block_, start, end, std::clamp<size_t>((end - start) / 2048, 16, most)))};
+    last_ = choose(FilterSample(block_, start, end, std::clamp<size_t>((end - start) / 2048, 16, most)));
+    last_roughness_ = mean;
   }
-  return {end, last_->choice};
+  return {end, last_.choice};
 }
 
 bool FilterChooser::allows(Filter filter) const {
@@ -147,9 +148,9 @@ bool FilterChooser::allows(Filter filter) const {
 
 // One count by columns prices plain planes at every width. It and the roughness then point to one width and phase
 // for the float filter and one for differences, so that only those two need counting.
-Choice FilterChooser::choose(const FilterSample& sample) const {
+FilterChooser::Verdict FilterChooser::choose(const FilterSample& sample) const {
   const Roughness roughness = sample.thinned(32).roughness(kColumns);
-  if (sample.length() < kChunk && allows(Filter{}) && looks_unstructured(sample, roughness)) return {};
+  if (sample.length() < kChunk && allows(Filter{}) && looks_unstructured(sample, roughness)) return {{}, 0};
   std::array<code::Counts, kColumns> planes = sample.column_counts();
   std::array<Cost, kColumns> surprise{};
   std::array<Cost, kernels::kWidths> plain{};
@@ -189,12 +190,17 @@ Choice FilterChooser::choose(const FilterSample& sample) const {
       if (!delta || rough < smoothest) delta = delta_filter, smoothest = rough;
     }
   }
-  for (const std::optional<Filter>& filter : {floats, delta}) {
-    if (!filter) continue;
-    const Choice choice{*filter, phase_of(surprise, filter->width())};
+  const auto weigh = [&](Filter filter) {
+    const Choice choice{filter, phase_of(surprise, filter.width())};
     contest.offer(choice, sample.cost(choice));
-  }
-  return contest.winner();
+  };
+  if (floats) weigh(*floats);
+  const Cost without_delta = contest.cost();
+  if (delta) weigh(*delta);
+  // A short stretch gives a small sample. And where two arrays of different scale meet, differences can win narrowly
+  // although they suit neither.
+  const bool narrow_delta = contest.cost() < without_delta && without_delta - contest.cost() < contest.cost() / 20;
+  return {contest.winner(), narrow_delta ? 0 : 2 * sample.length()};
 }
 
 // A sample finds the best phase of every filter, and the best few filters. Entropy misses what sparse planes gain
@@ -215,7 +221,7 @@ Choice FilterChooser::try_everything(size_t start, size_t end) const {
   std::stable_sort(filters.begin(), filters.end(),
                    [](const Contest& a, const Contest& b) { return a.cost() < b.cost(); });
 
-  std::vector<Choice> finalists{choose(sample)};
+  std::vector<Choice> finalists{choose(sample).choice};
   if (allows(Filter{})) finalists.emplace_back();
   for (size_t i = 0; i < std::min<size_t>(filters.size(), 3); ++i) finalists.push_back(filters[i].winner());
   Choice winner;

@@ -27,19 +27,20 @@ class FilterChooser {
 
  private:
   struct Verdict {
-    Roughness roughness;
     Choice choice;
+    size_t trusted_for;  // the longest later stretch that may take it over
   };
 
   Stretch next_alike(size_t start, size_t limit);
   [[nodiscard]] bool allows(Filter filter) const;
-  [[nodiscard]] Choice choose(const FilterSample& sample) const;
+  [[nodiscard]] Verdict choose(const FilterSample& sample) const;
   [[nodiscard]] Choice try_everything(size_t start, size_t end) const;
 
   Bytes block_;
   Settings settings_;
   Trial trial_;
-  std::optional<Verdict> last_;
+  Verdict last_{};
+  Roughness last_roughness_{};
   std::optional<Stretch> read_ahead_;
 };
 

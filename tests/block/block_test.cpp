@@ -196,6 +196,13 @@ TEST_CASE("the filter, the width and the phase are found from the data", "[heavy
   }
 }
 
+TEST_CASE("where two arrays of weights meet, the filter that wins there is not kept for the rest", "[heavy]") {
+  Data larger = samples::weights(864 * kKiB, 2, 2);
+  for (size_t i = 1; i < larger.size(); i += 2) larger[i] += 3;  // 64 times the scale
+  const Data data = samples::weights(160 * kKiB, 2, 1) + larger;
+  CHECK(Rig(data.size()).round_trip(data).bytes_coded_as("float:2") >= 768 * kKiB);
+}
+
 TEST_CASE("a damaged payload gives an error or some bytes, the same on every kernel") {
   const Data data = samples::skewed(700, 1) + samples::scattered(3000, 30, 2);
   Rig rig(data.size());
