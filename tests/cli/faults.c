@@ -63,6 +63,16 @@ ssize_t pread(int fd, void* buffer, size_t size, off_t offset) {
   return is_bad(fd, offset, size) ? refuse(EIO) : REAL(pread)(fd, buffer, size, offset);
 }
 
+/* Stands for a fault in the encoder or in memory: every long write to a file has one wrong bit. */
+ssize_t write(int fd, const void* data, size_t size) {
+  if (!active("wrong-bit") || size < 1000 || !is_output(fd)) return REAL(write)(fd, data, size);
+  char* copy = memcpy(malloc(size), data, size);
+  copy[size / 2] ^= 1;
+  const ssize_t result = REAL(write)(fd, copy, size);
+  free(copy);
+  return result;
+}
+
 int openat(int directory, const char* path, int flags, ...) {
   const int unnamed = (flags & O_TMPFILE) == O_TMPFILE;
   va_list rest;

@@ -154,7 +154,12 @@ def test_rm_syncs_closes_names_and_syncs_again_before_it_removes(faults):
 @pytest.mark.parametrize("kind", ["tmpfile", "no-tmpfile"])
 @pytest.mark.parametrize(
     ("fault", "culprit", "cause"),
-    [("read", "a", "Input/output error"), ("close", "a.hfb", "cannot close"), ("sync-file", "a.hfb", "cannot sync")],
+    [
+        ("read", "a", "Input/output error"),
+        ("close", "a.hfb", "cannot close"),
+        ("sync-file", "a.hfb", "cannot sync"),
+        ("wrong-bit", "a.hfb", "does not read back"),
+    ],
 )
 def test_a_failed_call_keeps_the_source_and_the_old_destination(faults, kind, fault, culprit, cause):
     write("a")

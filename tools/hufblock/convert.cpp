@@ -1,6 +1,7 @@
 #include "convert.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 
@@ -106,6 +107,19 @@ const char* reason_to_keep(const Input& input, const Settings& settings, const O
   return nullptr;
 }
 
+// Before the only other copy goes. The checksums were taken before the coding, so this catches a fault in between.
+void read_back(const Output& output, const Settings& settings, const hufblock::Totals& written) {
+  constexpr const char* kCause = "does not read back as it was written";
+  if (lseek(output.fd(), 0, SEEK_SET) != 0) output.fail(with_errno(kCause));
+  try {
+    const hufblock::Totals read = hufblock::decompress_stream(
+        hufblock::Source::fd(output.fd()), hufblock::Sink::discard(), {.threads = settings.codec.threads});
+    if (read.original_size != written.original_size) output.fail(kCause);
+  } catch (const hufblock::Error& error) {
+    output.fail(fmt::format("{}: {}", kCause, error.what()));
+  }
+}
+
 void report_sizes(const Input& input, const Settings& settings, const Output& output, const hufblock::Totals& totals) {
   const bool compressed = settings.mode == Mode::compress;
   say(fmt::format("{}: {} -> {} bytes ({}), to {}", input.name(),
@@ -126,6 +140,7 @@ void convert(const Input& input, const Settings& settings, FileIds& guarded) {
   if (removes) input.outwait_timestamp();
 
   const Outcome outcome = run_codec(input, settings, output);
+  if (removes && outcome.totals && settings.mode == Mode::compress) read_back(output, settings, *outcome.totals);
   output.commit(removes);
   if (outcome.damage) throw FileError(input.name(), *outcome.damage);
   if (outcome.totals && settings.verbosity == Verbosity::verbose)

@@ -20,12 +20,12 @@ StagedFile::StagedFile(std::string path, mode_t mode) : path_(std::move(path)) {
   if (!directory_) fail("cannot create");
   if (open_unnamed(mode)) return;
   temporary_.emplace(directory_.get());
-  file_ = Descriptor(openat(directory_.get(), temporary_->c_str(), O_WRONLY | O_CREAT | O_EXCL, mode));
+  file_ = Descriptor(openat(directory_.get(), temporary_->c_str(), O_RDWR | O_CREAT | O_EXCL, mode));
   if (!file_) fail("cannot create");
 }
 
 bool StagedFile::open_unnamed(mode_t mode) {
-  Descriptor file(openat(directory_.get(), ".", O_WRONLY | O_TMPFILE, mode));
+  Descriptor file(openat(directory_.get(), ".", O_RDWR | O_TMPFILE, mode));
   if (!file) return false;
   Descriptor copy(dup(file.get()));
   if (!copy || !status_of(proc_path(copy))) return false;  // without /proc it could never be linked
