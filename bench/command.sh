@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# command.sh HUFBLOCK FOLDER
+# Times the command beside cat and cp, with two threads, on 1 GB made of the files in FOLDER. It needs 3 GB in /dev/shm.
+set -euo pipefail
+if (($# != 2)); then
+  echo "usage: bench/command.sh HUFBLOCK FOLDER" >&2
+  exit 2
+fi
+# shellcheck source=tools/packages.sh
+source "$(dirname -- "$0")/../tools/packages.sh"
+need_packages hyperfine
+
+size=1000000000
+work=$(mktemp -d -p /dev/shm)
+trap 'rm -rf "$work"' EXIT
+cp -- "$1" "$work/hufblock"
+find "$2/" -maxdepth 1 -type f -size +255k -print0 | sort -z | xargs -0 -r cat >"$work/once"
+cd "$work"
+if [[ ! -s once ]]; then
+  echo "$2: no file of 256 KiB or more" >&2
+  exit 1
+fi
+for ((bytes = 0; bytes < size; bytes += $(stat -c %s once))); do cat once; done >data
+truncate -s "$size" data
+./hufblock data
+./hufblock -dc data.hfb | cmp - data
+
+race() { hyperfine --shell=none --warmup 1 --runs 5 --prepare 'rm -f copy' "$@"; }
+race 'cat data' './hufblock -T2 -c data' './hufblock -T2 -dc data.hfb'
+race 'cp data copy' './hufblock -T2 -o copy data' './hufblock -T2 -d -o copy data.hfb'
