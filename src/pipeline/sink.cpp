@@ -38,6 +38,9 @@ Sink::Sink(const hufblock_sink* raw) {
   if (raw->fd < 0 && raw->write == nullptr) {
     throw Failure(HUFBLOCK_ERROR_ARGUMENT, "the sink has no descriptor or callback");
   }
+  if (raw->fd >= 0 && raw->write != nullptr) {
+    throw Failure(HUFBLOCK_ERROR_ARGUMENT, "the sink was not made by a hufblock_sink_* function");
+  }
   raw_ = *raw;
 }
 

@@ -34,6 +34,10 @@ Source::Source(Bytes memory) : Source(hufblock_source_memory(memory.data(), memo
 
 Source::Source(const hufblock_source& raw) : raw_(raw) {
   if (raw.fd >= 0) {
+    // A struct that was filled in by hand has descriptor 0, and must not pass for standard input.
+    if (raw.data != nullptr || raw.read != nullptr || raw.read_at != nullptr) {
+      throw Failure(HUFBLOCK_ERROR_ARGUMENT, "the source was not made by a hufblock_source_* function");
+    }
     inspect_descriptor();
   } else if (raw.read == nullptr) {
     seekable_ = true;

@@ -115,6 +115,16 @@ TEST_CASE("null arguments are refused, except for empty buffers and for freeing"
   hufblock_context_free(nullptr);
 }
 
+TEST_CASE("a source or sink that was filled in by hand is refused, rather than taken for a descriptor") {
+  const File file;
+  hufblock_source source = hufblock_source_memory("x", 1);
+  hufblock_sink sink = hufblock_sink_stream([](void*, const void*, size_t) { return 0; }, nullptr);
+  sink.fd = file.fd;
+  CHECK(hufblock_compress_stream(&source, &sink, nullptr, nullptr) == HUFBLOCK_ERROR_ARGUMENT);
+  source.fd = file.fd;
+  CHECK(hufblock_compress_stream(&source, nullptr, nullptr, nullptr) == HUFBLOCK_ERROR_ARGUMENT);
+}
+
 TEST_CASE("C callbacks cancel, and pass on their errno value from any thread") {
   const hufblock_source source = hufblock_source_memory(content().data(), content().size());
   hufblock_options options = HUFBLOCK_OPTIONS_INIT;
