@@ -42,7 +42,16 @@ class Error : public std::runtime_error {
   int system_error_;
 };
 
+namespace detail {
+
+// The bytes of a pointer or a view are an address, not the data that it stands for.
+template <class T>
+concept PlainValue = std::is_trivially_copyable_v<T> && !std::is_pointer_v<T> && !std::ranges::view<T>;
+
+}  // namespace detail
+
 // The bytes of any contiguous range of plain values, such as a std::string or a std::vector<float>.
+// A string literal is an array, so its final zero counts.
 template <class Byte>
 class BasicBytes : public std::span<Byte> {
   using Pointer = std::conditional_t<std::is_const_v<Byte>, const void*, void*>;
@@ -53,7 +62,7 @@ class BasicBytes : public std::span<Byte> {
 
   template <std::ranges::contiguous_range Range>
   BasicBytes(Range&& range)  // NOLINT(bugprone-forwarding-reference-overload): on a BasicBytes it is a copy
-      requires std::is_trivially_copyable_v<std::ranges::range_value_t<Range>> &&
+      requires detail::PlainValue<std::ranges::range_value_t<Range>> &&
       std::is_convertible_v<decltype(std::ranges::data(range)), Pointer>
       : BasicBytes(std::ranges::data(range), std::ranges::size(range) * sizeof(std::ranges::range_value_t<Range>)) {}
 };
@@ -341,6 +350,7 @@ inline size_t decompress_into(Bytes src, MutableBytes dst, const Options& option
 inline std::vector<uint8_t> compress(Bytes src, const Options& options = {}) {
   std::vector<uint8_t> dst(compress_bound(src.size()));
   dst.resize(compress_into(src, dst, options));
+  dst.shrink_to_fit();  // or the result would hold on to more memory than the input
   return dst;
 }
 
@@ -446,7 +456,8 @@ class Reader {
   std::unique_ptr<Session> session_;
 };
 
-// Random access to the content of a source that can seek. Several threads may use one Archive at once.
+// Random access to the content of a source that can seek. Several threads may use one Archive at once; an exception
+// from its source or its progress callback may then come out of any of the calls that are under way.
 class Archive {
  public:
   explicit Archive(Source source, Options options = {})

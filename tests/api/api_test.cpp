@@ -125,6 +125,18 @@ TEST_CASE("a source or sink that was filled in by hand is refused, rather than t
   CHECK(hufblock_compress_stream(&source, nullptr, nullptr, nullptr) == HUFBLOCK_ERROR_ARGUMENT);
 }
 
+TEST_CASE("ranges of values are buffers, and ranges of addresses are not") {
+  STATIC_REQUIRE(std::is_convertible_v<std::string_view, Bytes>);
+  STATIC_REQUIRE(std::is_convertible_v<std::vector<std::array<float, 3>>&, MutableBytes>);
+  STATIC_REQUIRE(!std::is_convertible_v<std::vector<const char*>&, Bytes>);
+  STATIC_REQUIRE(!std::is_convertible_v<std::vector<std::string_view>&, Bytes>);
+}
+
+TEST_CASE("a compressed vector keeps no spare memory") {
+  const Data file = compress(Data(1 << 20, 0));
+  CHECK(file.capacity() == file.size());
+}
+
 TEST_CASE("C callbacks cancel, and pass on their errno value from any thread") {
   const hufblock_source source = hufblock_source_memory(content().data(), content().size());
   hufblock_options options = HUFBLOCK_OPTIONS_INIT;
