@@ -43,6 +43,12 @@ def test_sizes_have_units(size, blocks):
     assert json.loads(run("-l", "--json", "a.hfb").stdout)[0]["blocks"] == blocks
 
 
+def test_the_second_spellings_of_gzip_work():
+    write("a.hfb", pack(DATA))
+    assert run("--uncompress", "--to-stdout", "a.hfb").stdout == DATA
+    assert names() == ["a.hfb"]
+
+
 def test_digits_mean_the_nearest_effort_and_the_last_one_wins():
     data = b"".join(sample(40000, seed)[::-1].upper() + sample(30000, seed) for seed in range(8))
     fast, normal, best = (run(*flags, data=data).stdout for flags in (["--fast"], [], ["--best"]))

@@ -145,6 +145,9 @@ void declare_modes(Parser& parser, Request& request) {
   const auto mode = [&request](Mode chosen, const char* flag) {
     return [&request, chosen, flag] { request.modes.emplace_back(chosen, flag); };
   };
+  parser.section("");
+  parser.flag("--uncompress", "", mode(Mode::decompress, "--uncompress"));
+
   parser.section("What to do instead of compressing");
   parser.flag("-d,--decompress", "Decompress .hfb or .hfmn files", mode(Mode::decompress, "--decompress"));
   parser.flag("-t,--test", "Decode and check, and write nothing", mode(Mode::test, "--test"));
@@ -156,6 +159,9 @@ void declare_modes(Parser& parser, Request& request) {
 }
 
 void declare_files(Parser& parser, Settings& settings) {
+  parser.section("");
+  parser.flag("--to-stdout", "", [&] { settings.to_stdout = true; });
+
   parser.section("Files");
   parser.flag("-c,--stdout", "Write to standard output", [&] { settings.to_stdout = true; });
   parser.option("-o,--output", "FILE", "Write to FILE", [&](Parser::Value name) {
