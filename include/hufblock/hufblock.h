@@ -18,7 +18,7 @@
 extern "C" {
 #endif
 
-/* ---- Errors ---- */
+/* ---- Errors. Later releases may add statuses. ---- */
 
 typedef enum hufblock_status {
   HUFBLOCK_OK = 0,
@@ -61,7 +61,7 @@ enum {
 typedef struct hufblock_context hufblock_context;
 
 /* Start from HUFBLOCK_OPTIONS_INIT. Zero is the default of every other field, and later releases only append
- * fields. Compressed bytes depend on the input, block_size, effort, filter and width, and on nothing else. */
+ * fields. Within a release, compressed bytes depend on the input, block_size, effort, filter and width alone. */
 typedef struct hufblock_options {
   uint32_t struct_size; /* sizeof(hufblock_options) as the caller was compiled */
   uint32_t threads;     /* 0: all that CPU affinity and cgroup quotas allow; 1: the calling thread alone */
@@ -69,7 +69,7 @@ typedef struct hufblock_options {
   uint32_t effort;      /* HUFBLOCK_EFFORT_* */
   uint32_t filter;      /* HUFBLOCK_FILTER_* */
   uint32_t width;       /* bytes in an element: 1, 2, 4 or 8; 0: found from the data */
-  uint64_t max_output;  /* refuse to decode more bytes than this; 0: no cap */
+  uint64_t max_output;  /* refuse to decode more bytes than this (from an archive: in one call); 0: no cap */
   const char* kernel;   /* "avx512", "avx2", "neon" or "portable"; null: $HUFBLOCK_KERNEL, or else the fastest */
   hufblock_context* context;
   /* Called about once a block with the bytes read and produced so far, on any thread but one call at a time.
@@ -193,7 +193,7 @@ HUFBLOCK_API hufblock_status hufblock_reader_open(const hufblock_source* source,
 HUFBLOCK_API hufblock_status hufblock_reader_read(hufblock_reader* reader, void* dst, size_t capacity, size_t* size);
 HUFBLOCK_API void hufblock_reader_free(hufblock_reader* reader);
 
-/* ---- Random access. Several threads may use one archive at once. ---- */
+/* ---- Random access. Several threads may use one archive at once; each call then reports its own progress. ---- */
 
 typedef struct hufblock_archive hufblock_archive;
 
@@ -212,7 +212,7 @@ HUFBLOCK_API hufblock_status hufblock_archive_extract(const hufblock_archive* ar
                                                       const hufblock_sink* sink);
 
 /* Reports runs of original bytes, in order, with the way in which they are coded: a name for people to read, such as
- * "float:2" or "stored". Reads the blocks, but does not decode them. */
+ * "float:2" or "stored", which later releases may change. Reads the blocks, but does not decode them. */
 HUFBLOCK_API hufblock_status hufblock_archive_describe(const hufblock_archive* archive,
                                                        void (*run)(void* user, const char* method, uint64_t length),
                                                        void* user);
