@@ -37,7 +37,16 @@ void scaling(benchmark::State& state, const std::vector<Input>& inputs, hufblock
   samples::Data packed(hufblock::compress_bound(kGiB));
   samples::Data out(kGiB);
   std::array<Stopwatch, 2> encode, decode, copy;
+  Stopwatch apart;
   for ([[maybe_unused]] auto iteration : state) {
+    // Two calls that share nothing show what the machine allows, such as when its two CPUs are one core.
+    apart.time([&] {
+      const auto compress_half = [&](size_t start, samples::Data& to) {
+        hufblock::compress_into({&data[start], kGiB / 2}, to, {.threads = 1, .filter = filter});
+      };
+      const std::jthread other([&] { compress_half(0, packed); });
+      compress_half(kGiB / 2, out);
+    });
     for (uint32_t i = 0; i < 2; ++i) {
       const hufblock::Options options{.threads = i + 1, .filter = filter};
       size_t size = 0;
@@ -49,9 +58,10 @@ void scaling(benchmark::State& state, const std::vector<Input>& inputs, hufblock
     }
   }
   state.counters = {
-      {"enc_GB/s", encode[0].gigabytes_per_second(kGiB)},  {"dec_GB/s", decode[0].gigabytes_per_second(kGiB)},
-      {"dec/memcpy", decode[0].times_as_fast_as(copy[0])}, {"enc_2/1", encode[1].times_as_fast_as(encode[0])},
-      {"dec_2/1", decode[1].times_as_fast_as(decode[0])},  {"dec_2/memcpy_2", decode[1].times_as_fast_as(copy[1])}};
+      {"enc_GB/s", encode[0].gigabytes_per_second(kGiB)},     {"dec_GB/s", decode[0].gigabytes_per_second(kGiB)},
+      {"dec/memcpy", decode[0].times_as_fast_as(copy[0])},    {"enc_2/1", encode[1].times_as_fast_as(encode[0])},
+      {"enc_apart/1", apart.times_as_fast_as(encode[0])},     {"dec_2/1", decode[1].times_as_fast_as(decode[0])},
+      {"dec_2/memcpy_2", decode[1].times_as_fast_as(copy[1])}};
 }
 
 // The pipeline with the coding left out: what remains is scheduling, and each block's header and index entry.

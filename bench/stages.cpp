@@ -12,7 +12,7 @@ using kernels::Kernel;
 
 constexpr size_t kPiece = 32 << 10;
 constexpr size_t kRoom = 4 * kPiece;
-constexpr code::Prices kPrices{code::kBit / 76, code::kBit / 1900};
+constexpr code::Prices kPrices{code::kBit / 64, code::kBit / 1600};
 
 struct Piece {
   Bytes bytes;

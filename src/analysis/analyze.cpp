@@ -3,6 +3,7 @@
 #include <array>
 
 #include "analysis/statistics.hpp"
+#include "kernels/histogram.hpp"
 #include "pipeline/encode.hpp"
 
 namespace hfb::analysis {
@@ -14,7 +15,7 @@ hufblock_analysis analyze(const pipeline::Config& config, pipeline::Source& sour
 
   const pipeline::BlockObserver observe = [&](Bytes original, block::Kind kind, Bytes payload) {
     Counts counts{};
-    kernels::count_bytes(*config.kernel, original, counts);
+    kernels::count_bytes(original, counts);
     BlockReport report{original.size(), payload.size() + container::kBlockOverhead, {}};
     block::describe(kind, payload, original.size(),
                     [&](const char* method, size_t length) { report.runs.emplace_back(method, length); });

@@ -21,9 +21,8 @@ hufblock_totals decompress_any(Source& source, Sink& sink, const hufblock_option
   const Config config = make_config(options);
   Window window(source);
   if (!hfmn::has_magic(window.peek(container::kMagic.size()))) return decompress(config, window, sink);
-  const hufblock_totals totals =
-      hfmn::decompress([&](MutableBytes into) { return window.read_some(into); },
-                       [&](Bytes bytes) { sink.write(bytes); }, read_options(options), *config.kernel);
+  const hufblock_totals totals = hfmn::decompress([&](MutableBytes into) { return window.read_some(into); },
+                                                  [&](Bytes bytes) { sink.write(bytes); }, read_options(options));
   source.leave_at(window.position());
   return totals;
 }

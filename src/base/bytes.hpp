@@ -33,7 +33,7 @@ class Buffer {
  public:
   // The contents are unspecified, and are lost when the buffer grows.
   MutableBytes take(size_t size) {
-    if (size > capacity_) {
+    if (size > capacity_ || !memory_) {
       capacity_ = 0;
       memory_.reset();
       memory_ = std::make_unique_for_overwrite<uint8_t[]>(size + kAlignment);

@@ -63,7 +63,7 @@ class Decoder {
 };
 
 // Reports how each run of a block's `size` original bytes is coded, from the headers in its payload alone.
-// Method names are string literals. Throws as decode does.
+// Method names are string literals. Throws Failure (corrupt) if those are impossible.
 void describe(Kind kind, Bytes payload, size_t size, const std::function<void(const char* method, size_t length)>& run);
 
 }  // namespace hfb::block

@@ -47,8 +47,7 @@ class Decoder::Workspace::Pass {
     const size_t busy = segment.filter.is_identity() ? std::min(n, kernels::kMaxPiece / 2) : 0;
     upcoming_ = {room.data() + busy, std::min(room.size() - busy, segment.size()), segment.filter.fetch_pace()};
     if (segment.filter.is_identity()) {
-      const uint8_t* plane = decode_plane(n, room, 0);
-      if (plane != room.data()) std::memcpy(room.data(), plane, n);
+      decode_plane_into(n, room, 0);
       return;
     }
     const size_t stride = plane_stride(n);
@@ -82,12 +81,19 @@ class Decoder::Workspace::Pass {
     return symbols;
   }
 
+  void decode_plane_into(size_t n, MutableBytes room, unsigned nesting) {
+    const uint8_t* symbols = decode_plane(n, room, nesting);
+    if (symbols != room.data()) std::memcpy(room.data(), symbols, n);
+  }
+
   void decode_sparse(size_t n, MutableBytes room, unsigned nesting) {
     if (nesting == kMaxNesting) fail_corrupt("sparse planes are nested too deeply");
     const uint8_t common = *in_.take(1);
     const size_t bitmap_size = (n + 7) / 8;
     const MutableBytes parts = memory_.sparse_parts[nesting].take(plane_stride(bitmap_size) + plane_stride(n));
-    const uint8_t* bitmap = decode_plane(bitmap_size, parts.first(plane_stride(bitmap_size)), nesting + 1);
+    // The bitmap bounds the reading of the values, so it is not left in the payload, where a caller could change it.
+    const uint8_t* bitmap = parts.data();
+    decode_plane_into(bitmap_size, parts.first(plane_stride(bitmap_size)), nesting + 1);
     const uint8_t* others =
         decode_plane(kernel_.count_ones(bitmap, n), parts.subspan(plane_stride(bitmap_size)), kMaxNesting);
     with_slack(n, room, [&](uint8_t* out) { kernel_.merge_sparse(bitmap, n, common, others, out, upcoming_); });

@@ -21,6 +21,10 @@ constexpr size_t kGlanceRuns = 16;
 constexpr size_t kSampleRuns = 128;
 
 constexpr int kRoughBit = 256;
+// A chunk this far from those before it starts a new stretch. A whole stretch is measured more exactly, so less
+// distance is enough to weigh the filters again.
+constexpr int kOtherKind = kRoughBit * 3 / 2;
+constexpr int kWorthWeighing = kRoughBit * 3 / 8;
 
 int sum_of(const Roughness& roughness) { return std::accumulate(roughness.begin(), roughness.end(), 0); }
 
@@ -73,6 +77,7 @@ class Contest {
     const auto width = static_cast<Cost>(choice.filter.width());
     // Constant planes need no table, so an element of few bits has few.
     const Cost tables = std::min(width, 1 + entropy * width / (4 * kBit * sampled_ + 1));
+    // Each doubling of the width must gain 0.16%, and taking differences twice that.
     const Cost steps = choice.filter.log_width + (choice.filter.transform == Transform::delta ? 2 : 0);
     const Cost cost = entropy + steps * std::max(entropy / 640, 2 * kLuckBits * kBit) + tables * per_table_ +
                       width * kLuckBits * kBit;
@@ -115,17 +120,18 @@ Stretch FilterChooser::next_alike(size_t start, size_t limit) {
   Roughness sum{};
   Roughness mean{};
   size_t end = start;
-  for (int chunks = 1; end < limit && !(best && chunks > 4); ++chunks) {
+  for (int chunks = 1; end < limit && !(best && end - start >= kMaxSegment / 2); ++chunks) {
     const size_t chunk_end = limit - end < kChunk + kChunk / 2 ? limit : end + kChunk;
     const Roughness chunk = FilterSample(block_, end, chunk_end, kGlanceRuns).roughness(kColumns);
-    if (chunks > 1 && distance(chunk, mean) > kRoughBit * 3 / 2) break;
+    if (chunks > 1 && distance(chunk, mean) > kOtherKind) break;
     for (size_t column = 0; column < kColumns; ++column) mean[column] = (sum[column] += chunk[column]) / chunks;
     end = chunk_end;
   }
   if (best) return {end, try_everything(start, end)};
-  if (end - start > last_.trusted_for || distance(mean, last_roughness_) > kRoughBit * 3 / 8) {
+  if (end - start > last_.trusted_for || distance(mean, last_roughness_) > kWorthWeighing) {
     const size_t most = settings_.effort == Effort::fast ? 32 : kSampleRuns;
-    last_ = choose(FilterSample(block_, start, end, std::clamp<size_t>((end - start) / 2048, 16, most)));
+    const size_t runs = (end - start) * kSampleRuns / kMaxSegment;
+    last_ = choose(FilterSample(block_, start, end, std::clamp(runs, kGlanceRuns, most)));
     last_roughness_ = mean;
   }
   return {end, last_.choice};

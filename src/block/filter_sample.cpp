@@ -120,6 +120,7 @@ Cost FilterSample::sparse_cost(code::Counts counts, size_t width) const {
   code::Counts bitmap{};
   for_each_run([&](const uint8_t* run) {
     for (size_t i = 0; i < kRun; i += 8) {
+      // Marks the bytes that are not the common one, and gathers the marks into one byte.
       constexpr uint64_t kEachByte = 0x0101010101010101;
       const uint64_t other = load_le<uint64_t>(run + i) ^ *common * kEachByte;
       const uint64_t flags = (((other & 0x7F * kEachByte) + 0x7F * kEachByte) | other) >> 7 & kEachByte;

@@ -16,10 +16,15 @@ using kernels::kSlack;
 // The lists of a piece this long about fill the first-level cache.
 constexpr size_t kPiece = 32 << 10;
 
-// A plane uses the slot of its index; the bitmap and the values of a sparse plane use these, further on.
+// A plane uses the slot of its index. The values of a sparse plane take that over, and its bitmap uses one further on.
 constexpr unsigned kBitmapSlots = kernels::kMaxWidth;
-constexpr unsigned kValueSlots = 2 * kernels::kMaxWidth;
-static_assert(kernels::kMaxWidth + (kMaxNesting - 1) * kBitmapSlots + kValueSlots <= kSlots);
+static_assert(kernels::kMaxWidth + kMaxNesting * kBitmapSlots <= kSlots);
+
+// What the encoder gives up in size for time.
+constexpr Cost kBranchPrice = kBit / 64;  // for each symbol and branch: about 0.1% in all
+constexpr Cost kFastBranchPrice = kBit / 16;
+constexpr Cost kLeastSparseGain = kBit / 24;  // for each symbol
+constexpr Cost kLeastCodingGain = kBit / 32;  // for each symbol, over storing it
 
 bool is_constant(Bytes symbols) { return std::memcmp(symbols.data(), symbols.data() + 1, symbols.size() - 1) == 0; }
 
@@ -49,7 +54,9 @@ Counts with_room_for_unseen(const Counts& sample) {
     rare += count - 1 < 2 ? 1 : 0;
   }
   if (unseen == 0 || (rare == 0 && unseen != kSymbols - 1)) return sample;
-  const uint32_t scale = std::min((code::kMaxTotal - 32 * kSymbols) / total, 64U);
+  // Counts are scaled up so that an unseen symbol can weigh less than one sighting: at most half.
+  constexpr uint32_t kMaxScale = 64;
+  const uint32_t scale = std::min((code::kMaxTotal - kMaxScale / 2 * kSymbols) / total, kMaxScale);
   const uint32_t weight = std::clamp(scale * once / unseen, 1U, std::max(scale / 2, 1U));
   Counts weights;
   for (unsigned symbol = 0; symbol < kSymbols; ++symbol) weights[symbol] = std::max(sample[symbol] * scale, weight);
@@ -59,7 +66,7 @@ Counts with_room_for_unseen(const Counts& sample) {
 code::Prices prices_for(Effort effort, size_t symbols) {
   // On a short run, the search takes longer than it saves.
   if (symbols < kPiece) return {0, 0};
-  const Cost branch = effort == Effort::fast ? kBit / 16 : kBit / 76;
+  const Cost branch = effort == Effort::fast ? kFastBranchPrice : kBranchPrice;
   // A leaf and its branch take as long to set up as one branch takes over about 1300 symbols.
   return {branch, branch * 1300 / static_cast<Cost>(kPiece)};
 }
@@ -103,16 +110,16 @@ bool PlaneEncoder::try_sparse(Bytes plane, std::span<const Run> runs, unsigned s
 
   RunFinder& finder = finders_[nesting + 1];
   const std::span<const Run> bitmap_runs = finder.find(bits, effort_);
-  Cost saving = -8 * kBit * 64;
+  Cost saving = -8 * kBit * 64;  // for the headers and a table
   for (const Run& run : bitmap_runs) {
     saving += (8 * kBit - run.entropy / run.sampled) * static_cast<Cost>(run.symbols.size());
   }
-  if (saving < static_cast<Cost>(n) * kBit / 24) return false;
+  if (saving < static_cast<Cost>(n) * kLeastSparseGain) return false;
 
   out.put_plane(PlaneForm::sparse, [&] {
     out.put(Bytes{&common, 1});
     encode_plane(bits, bitmap_runs, slot + kBitmapSlots, nesting + 1, out);
-    encode_plane(values, finder.find(values, effort_), slot + kValueSlots, kMaxNesting, out);
+    encode_plane(values, finder.find(values, effort_), slot, kMaxNesting, out);
   });
   return true;
 }
@@ -137,7 +144,7 @@ void PlaneEncoder::encode_run(const Run& run, unsigned slot, PayloadWriter& out)
 bool PlaneEncoder::choose_table(const Run& surveyed, Table& table) const {
   // Costs for one symbol.
   constexpr Cost kStored = 8 * kBit;
-  const Cost worth_coding = effort_ == Effort::best ? kStored : kStored - kStored / 256;
+  const Cost worth_coding = effort_ == Effort::best ? kStored : kStored - kLeastCodingGain;
   const auto cost_with = [](const code::Lengths& lengths, const Run& run) {
     return has_codes_for(run.sample, lengths) ? code::coded_bits(run.sample, lengths) * kBit / run.sampled : kStored;
   };

@@ -40,7 +40,8 @@ bool Run::is_compressible() const {
 
 Cost Run::table_price(Effort effort) const {
   constexpr Cost kTimeInBytes = 64;
-  const Cost table_bytes = 24 + distinct / 4 + (effort == Effort::best ? 0 : kTimeInBytes);
+  const Cost typical_table = 24 + distinct / 4;
+  const Cost table_bytes = typical_table + (effort == Effort::best ? 0 : kTimeInBytes);
   const Cost fitting = is_exact() ? 0 : distinct * kFittingLoss;
   return 8 * kBit * table_bytes * sampled / static_cast<Cost>(symbols.size()) + fitting;
 }
@@ -64,6 +65,7 @@ Run Run::sampled_enough(Effort effort) const {
 std::optional<uint8_t> dominant_symbol(const code::Counts& sample) {
   uint32_t most = 0;
   for (const uint32_t count : sample) most = std::max(most, count);
+  // From about here its code takes one bit, which is what a bitmap starts from.
   if (100 * most <= 45 * code::total_of(sample)) return std::nullopt;
   return static_cast<uint8_t>(std::find(sample.begin(), sample.end(), most) - sample.begin());
 }

@@ -11,7 +11,8 @@ namespace hfb::code {
 // In bits; 0 for a symbol that has no code.
 using Lengths = std::array<uint8_t, kSymbols>;
 
-// The most that the counts may add up to. A code of 32 bits needs Fibonacci(34), five times as much.
+// The most that the counts may add up to. A code of 32 bits needs Fibonacci(34), or 5.7 million, and still over 1.7
+// million from a rough order.
 inline constexpr uint32_t kMaxTotal = 1 << 20;
 
 // What speed is worth. Time goes on each branch that a symbol passes and on each leaf that is used, so lengths

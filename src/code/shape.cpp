@@ -85,7 +85,7 @@ class ShapeSearch {
   [[nodiscard]] Cost cost_of(unsigned length, unsigned first, unsigned codes) const {
     const Cost weight = weights_.of(first, codes);
     const Cost branches = 256 * length - kLeaves[codes].mean_width;
-    // A leaf that hardly any symbol reaches is mostly skipped.
+    // A leaf that under one symbol in 4,096 reaches is often skipped.
     const Cost leaves = std::min(kLeaves[codes].count * Cost{weights_.from[0]}, weight * 4096);
     return weight * (length * kBit + (prices_.branch * branches >> 8)) + prices_.leaf * leaves;
   }

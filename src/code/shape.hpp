@@ -11,7 +11,8 @@ namespace hfb::code {
 // The number of codes of each length.
 using Shape = std::array<uint16_t, kMaxLength + 1>;
 
-// The counts, commonest first, as sums from each rank to the end.
+// The counts, commonest first, as sums from each rank to the end. Counts within 12.5% of each other may be in any
+// order, which makes the shapes below slightly less than optimal but no less complete.
 struct Weights {
   std::array<uint32_t, kSymbols + 1> from;
   unsigned counted;  // how many are above zero: at least 2

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/failure.hpp"
+#include "kernels/histogram.hpp"
 
 namespace hfb::hfmn {
 namespace {
@@ -43,12 +44,8 @@ Bytes read_fully(const Read& read, MutableBytes room) {
   return room.first(size);
 }
 
-Decoder::Decoder(Read read, uint64_t max_output, const kernels::Kernel& kernel)
-    : read_(std::move(read)),
-      kernel_(&kernel),
-      expected_(read_header(read_)),
-      code_(expected_),
-      remaining_(total(expected_)) {
+Decoder::Decoder(Read read, uint64_t max_output)
+    : read_(std::move(read)), expected_(read_header(read_)), code_(expected_), remaining_(total(expected_)) {
   if (max_output != 0 && remaining_ > max_output) {
     throw Failure(HUFBLOCK_ERROR_LIMIT, "the output of " + std::to_string(remaining_) +
                                             " bytes would exceed the limit of " + std::to_string(max_output));
@@ -152,7 +149,7 @@ size_t Decoder::read(MutableBytes dst) {
   if (piece.empty()) fail_at_end_of_input();
 
   // The totals agree in the end, so if no count is ever exceeded, all are met.
-  kernels::count_bytes(*kernel_, piece, seen_);
+  kernels::count_bytes(piece, seen_);
   if (!std::equal(seen_.begin(), seen_.end(), expected_.begin(), std::less_equal<>())) fail(kMismatch);
   remaining_ -= piece.size();
   return piece.size();

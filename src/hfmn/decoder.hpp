@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "hfmn/format.hpp"
-#include "kernels/dispatch.hpp"
 
 namespace hfb::hfmn {
 
@@ -19,7 +18,7 @@ Bytes read_fully(const Read& read, MutableBytes room);
 class Decoder {
  public:
   // Reads the header, from the magic on. A `max_output` of 0 means no cap.
-  Decoder(Read read, uint64_t max_output, const kernels::Kernel& kernel);
+  Decoder(Read read, uint64_t max_output);
 
   // Fills some of `dst`, which is not empty, and may scribble on the rest. Returns 0 at the verified end. Damage may
   // show only there, since the format has nothing but its counts to check against.
@@ -38,7 +37,6 @@ class Decoder {
   [[noreturn]] void fail(const char* cause) const;
 
   Read read_;
-  const kernels::Kernel* kernel_;
   Counts expected_;
   Counts seen_{};
   Code code_;

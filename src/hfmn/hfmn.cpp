@@ -5,6 +5,7 @@
 #include "base/failure.hpp"
 #include "hfmn/encoder.hpp"
 #include "hfmn/spool.hpp"
+#include "kernels/histogram.hpp"
 
 namespace hfb::hfmn {
 namespace {
@@ -50,7 +51,7 @@ hufblock_totals compress(const Read& read, const Read& read_again, const Write& 
   Counts counts{};
   uint64_t size = 0;
   const uint64_t checksum = scan(read, kernel, [&](Bytes piece) {
-    kernels::count_bytes(kernel, piece, counts);
+    kernels::count_bytes(piece, counts);
     check_limit(counts);
     size += piece.size();
     report(options, size / 2, 0);
@@ -75,9 +76,8 @@ hufblock_totals compress(const Read& read, const Read& read_again, const Write& 
   return {.compressed_size = written, .original_size = size, .frames = 1, .blocks = 0};
 }
 
-hufblock_totals decompress(const Read& read, const Write& write, const hufblock_options& options,
-                           const kernels::Kernel& kernel) {
-  Decoder decoder(read, options.max_output, kernel);
+hufblock_totals decompress(const Read& read, const Write& write, const hufblock_options& options) {
+  Decoder decoder(read, options.max_output);
   Buffer buffer;
   const MutableBytes room = buffer.take(kPieceSize);
   uint64_t written = 0;

@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "hfmn/decoder.hpp"
+#include "kernels/dispatch.hpp"
 
 namespace hfb::hfmn {
 
@@ -15,7 +16,6 @@ using Write = std::function<void(Bytes)>;
 hufblock_totals compress(const Read& read, const Read& read_again, const Write& write, const hufblock_options& options,
                          const kernels::Kernel& kernel);
 
-hufblock_totals decompress(const Read& read, const Write& write, const hufblock_options& options,
-                           const kernels::Kernel& kernel);
+hufblock_totals decompress(const Read& read, const Write& write, const hufblock_options& options);
 
 }  // namespace hfb::hfmn

@@ -19,10 +19,17 @@ struct Sse {
   }
   HFB_INLINE static void store(uint8_t* to, V v) { write(to, v); }
   HFB_INLINE static V shuffle(V v, V control) { return V(_mm_shuffle_epi8(__m128i(v), __m128i(control))); }
+  HFB_INLINE static V shuffle_both(V ones, V zeros, V control) {
+    return shuffle(ones, control) | shuffle(zeros, ~control);
+  }
+  HFB_INLINE static V shuffle_over(V ones, V filler, V control) { return shuffle(ones ^ filler, control) ^ filler; }
   HFB_INLINE static V narrow(__m256i v) { return V(_mm256_castsi256_si128(v)); }
   HFB_INLINE static size_t ones_in(size_t mask) { return static_cast<size_t>(_mm_popcnt_u64(mask)); }
   HFB_INLINE static size_t ones_in_pair(size_t mask) { return ones_in(mask); }
-  HFB_INLINE static size_t ones_in_entry(size_t entry) { return ones_in(entry); }
+  template <size_t Shift>
+  HFB_INLINE static size_t ones_in_scaled(size_t mask) {
+    return ones_in(mask);
+  }
 };
 
 struct Avx2 : XsimdVectors<xsimd::avx2>, ShuffleLists<Sse> {

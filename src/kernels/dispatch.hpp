@@ -23,7 +23,4 @@ const char* name_of(const Kernel& kernel);
 // XXH3-64.
 uint64_t checksum(const Kernel& kernel, Bytes data, uint64_t seed);
 
-// Adds the number of times that each byte value occurs in `data` to `counts`.
-void count_bytes(const Kernel& kernel, Bytes data, std::span<uint64_t, 256> counts);
-
 }  // namespace hfb::kernels

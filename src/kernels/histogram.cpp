@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "kernels/dispatch.hpp"
-
 namespace hfb::kernels {
 namespace {
 
@@ -59,7 +57,7 @@ code::Counts count_sample(Bytes data, size_t every, uint32_t seed) {
   return tally.sum();
 }
 
-void count_bytes(const Kernel& /*kernel*/, Bytes data, std::span<uint64_t, 256> counts) {
+void count_bytes(Bytes data, std::span<uint64_t, code::kSymbols> counts) {
   constexpr size_t kStep = size_t{1} << 30;
   for (size_t i = 0; i < data.size(); i += kStep) {
     const code::Counts part = count_all(data.subspan(i, std::min(kStep, data.size() - i)));

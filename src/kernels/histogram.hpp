@@ -12,6 +12,9 @@ namespace hfb::kernels {
 // `data` is shorter than 4 GiB.
 code::Counts count_all(Bytes data);
 
+// Adds to counts that have no such limit.
+void count_bytes(Bytes data, std::span<uint64_t, code::kSymbols> counts);
+
 // Counts about one byte in `every`, a power of two, in short runs at irregular places that `seed` fixes.
 code::Counts count_sample(Bytes data, size_t every, uint32_t seed);
 

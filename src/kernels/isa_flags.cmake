@@ -1,5 +1,5 @@
 # Only these files are compiled for more than the baseline CPU. Each is empty on other architectures.
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   # The tuning only drops an instruction that generic code puts before each bit count.
   set(avx2_flags -mavx2 -mbmi -mbmi2 -mpopcnt -mtune=znver2)
   set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512vl -mavx512dq -mavx512cd -mavx512vbmi -mavx512vbmi2

@@ -17,11 +17,18 @@ struct NeonHalf {
   HFB_INLINE static V load_high(const uint8_t* from) { return vcombine_u8(vdup_n_u8(0), vld1_u8(from)); }
   HFB_INLINE static void store(uint8_t* to, V v) { vst1q_u8(to, v); }
   HFB_INLINE static V shuffle(V v, V control) { return vqtbl1q_u8(v, control); }
+  HFB_INLINE static V shuffle_both(V ones, V zeros, V control) {
+    return vqtbx1q_u8(vqtbl1q_u8(ones, control), zeros, ~control);
+  }
+  HFB_INLINE static V shuffle_over(V ones, V filler, V control) { return vqtbx1q_u8(filler, ones, control); }
   HFB_INLINE static V narrow(V v) { return v; }
   // From the tables, since a count instruction would cross to the vector unit and back.
   HFB_INLINE static size_t ones_in_byte(size_t mask) { return kShuffles.merge_first[mask][8]; }
   HFB_INLINE static size_t ones_in_pair(size_t mask) { return ones_in_byte(mask & 0xFF) + ones_in_byte(mask >> 8); }
-  HFB_INLINE static size_t ones_in_entry(size_t entry) { return ones_in_byte(entry / 16); }
+  template <size_t Shift>
+  HFB_INLINE static size_t ones_in_scaled(size_t mask) {
+    return ones_in_byte(mask >> Shift);
+  }
 };
 
 struct Neon : XsimdVectors<xsimd::neon64>, ShuffleLists<NeonHalf>, WholeVectorZips {
@@ -36,21 +43,36 @@ struct Neon : XsimdVectors<xsimd::neon64>, ShuffleLists<NeonHalf>, WholeVectorZi
       for (size_t k = 0; k < kParts; ++k) parts[k] = vld1q_u8_x4(table + 64 * k);
     }
 
-    template <size_t N>
-    HFB_INLINE void operator()(Bytes (&vectors)[N]) const {
+    // A part at a time for all the vectors, since the parts do not all stay in registers.
+    template <size_t Parts, size_t N>
+    HFB_INLINE void look_up(Bytes (&vectors)[N]) const {
+      uint8x16_t entries[N];
       HFB_UNROLL
-      for (Bytes& v : vectors) v = entry_at(v);
+      for (size_t k = 0; k < Parts; ++k) {
+        const uint8x16x4_t part = parts[k];
+        HFB_UNROLL
+        for (size_t v = 0; v < N; ++v) {
+          entries[v] = k == 0 ? vqtbl4q_u8(part, vectors[v])
+                              : vqtbx4q_u8(entries[v], part, vectors[v] ^ splat(static_cast<uint8_t>(64 * k)));
+        }
+      }
+      HFB_UNROLL
+      for (size_t v = 0; v < N; ++v) vectors[v] = entries[v];
     }
 
-    HFB_INLINE Bytes entry_at(Bytes index) const {
-      if constexpr (Bits <= 4) return vqtbl1q_u8(parts[0].val[0], index);
-      if constexpr (Bits == 5) return vqtbl2q_u8({{parts[0].val[0], parts[0].val[1]}}, index);
-      uint8x16_t entry = vqtbl4q_u8(parts[0], index);
-      HFB_UNROLL
-      for (size_t k = 1; k < kParts; ++k) {
-        entry = vqtbx4q_u8(entry, parts[k], index ^ splat(static_cast<uint8_t>(64 * k)));
+    template <size_t N>
+    HFB_INLINE void operator()(Bytes (&vectors)[N]) const {
+      if constexpr (Bits <= 5) {
+        static_assert(N == 1);
+        const uint8x16_t* slices = parts[0].val;
+        vectors[0] = Bits == 5 ? vqtbl2q_u8({{slices[0], slices[1]}}, vectors[0]) : vqtbl1q_u8(slices[0], vectors[0]);
+      } else {
+        if constexpr (Bits == 8) {
+          static_assert(N == 4);
+          if (vmaxvq_u8(vectors[0] | vectors[1] | vectors[2] | vectors[3]) < 128) return look_up<2>(vectors);
+        }
+        look_up<kParts>(vectors);
       }
-      return entry;
     }
   };
 

@@ -214,7 +214,13 @@ class Archive {
 
  private:
   hufblock::Archive open(const hufblock::Source& source, const Options& options) {
-    return caller_.run([&] { return hufblock::Archive(source, interruptible(options, caller_)); });
+    hufblock::Archive archive = caller_.run([&] { return hufblock::Archive(source, interruptible(options, caller_)); });
+    // The library caps each read, but a file is read in many.
+    if (options.max_output != 0 && archive.size() > options.max_output) {
+      throw hufblock::Error(HUFBLOCK_ERROR_LIMIT,
+                            "the content is over the output limit of " + std::to_string(options.max_output) + " bytes");
+    }
+    return archive;
   }
 
   size_t fill(uint64_t offset, MutableBytes dst) {

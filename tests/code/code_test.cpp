@@ -65,7 +65,7 @@ Lengths abracadabra() {
   return lengths;
 }
 
-constexpr Prices kUsualPrices{kBit / 76, kBit / 1900};
+constexpr Prices kUsualPrices{kBit / 64, kBit / 1600};
 
 }  // namespace
 

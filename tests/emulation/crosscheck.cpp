@@ -87,20 +87,17 @@ std::vector<Case> make_cases(bool quick) {
   return cases;
 }
 
-// A record is: kind, payload size, checksum of the original, checksum of its counts, payload.
-constexpr size_t kRecordHeader = 4 * sizeof(uint64_t);
+// A record is: kind, payload size, checksum of the original, payload.
+constexpr size_t kRecordHeader = 3 * sizeof(uint64_t);
 constexpr uint64_t kSeed = 0x1234'5678'9ABC;
 
 Data encode(hfb::block::Encoder& encoder, const hfb::kernels::Kernel& kernel, const Case& test) {
   Data record(kRecordHeader + test.data.size());
   const auto encoded =
       encoder.encode(kernel, test.settings, test.data, kSeed, hfb::MutableBytes(record).subspan(kRecordHeader));
-  uint64_t counts[256]{};
-  hfb::kernels::count_bytes(kernel, test.data, counts);
   hfb::store_le(&record[0], static_cast<uint64_t>(encoded.kind));
   hfb::store_le<uint64_t>(&record[8], encoded.size);
   hfb::store_le(&record[16], encoded.checksum);
-  hfb::store_le(&record[24], hfb::kernels::checksum(kernel, {reinterpret_cast<uint8_t*>(counts), sizeof counts}, 0));
   record.resize(kRecordHeader + encoded.size);
   return record;
 }

@@ -160,8 +160,7 @@ TEST_CASE("HFMN: codes longer than 32 bits are written and read") {
 
   // The counts promise hundreds of gigabytes, so only the start of the file can be tried.
   Pipe pipe{file};
-  hfb::hfmn::Decoder decoder([&](hfb::MutableBytes room) { return pipe.take(room.data(), room.size()); }, 0,
-                             hfb::kernels::select(nullptr));
+  hfb::hfmn::Decoder decoder([&](hfb::MutableBytes room) { return pipe.take(room.data(), room.size()); }, 0);
   Data restored(data.size());
   CHECK(decoder.read(restored) == data.size());
   CHECK((restored == data));

@@ -140,9 +140,10 @@ def test_another_format_is_an_error_that_names_the_file(tmp_path):
 
 
 @pytest.mark.parametrize("source", [io.BytesIO, Trickle])
-def test_max_output_caps_a_file(content, source):
+@pytest.mark.parametrize("consume", [lambda file: file.read(), lambda file: list(iter(lambda: file.read(5000), b""))])
+def test_max_output_caps_a_file(content, source, consume):
     with pytest.raises(hufblock.Error) as caught:
-        hufblock.open(source(hufblock.compress(content)), max_output=len(content) - 1).read()
+        consume(hufblock.open(source(hufblock.compress(content, block_size=4096)), max_output=len(content) - 1))
     assert caught.value.kind == "limit"
 
 

@@ -17,7 +17,7 @@ struct ShuffleTables {
   alignas(64) uint8_t merge_first[256][16];
   uint8_t merge_second[256][8];
   uint8_t split_first[256][16];
-  uint8_t split_second[256 * 16 + 8];  // 8 bytes for each mask, with 8 zeros before and after
+  uint8_t split_second[256][32];  // 8 bytes between zeros; so wide that no load crosses a 32-byte boundary
   alignas(16) uint8_t reversed[16];
 };
 
@@ -31,7 +31,7 @@ constexpr ShuffleTables make_shuffle_tables() {
       tables.merge_first[mask][bit] = one ? ones : static_cast<uint8_t>(~zeros);
       tables.merge_second[mask][bit] = one ? ones : static_cast<uint8_t>(~(zeros + 8));
       tables.split_first[mask][one ? ones : 15 - zeros] = bit;
-      tables.split_second[16 * mask + (one ? 8 + ones : 15 - zeros)] = 8 + bit;
+      tables.split_second[mask][one ? 8 + ones : 15 - zeros] = 8 + bit;
       ++(one ? ones : zeros);
     }
     for (unsigned bit = 8; bit < 16; ++bit) tables.merge_first[mask][bit] = ones;
@@ -42,7 +42,7 @@ constexpr ShuffleTables make_shuffle_tables() {
 
 constexpr ShuffleTables kShuffles = make_shuffle_tables();
 
-// `Half` supplies 16-byte vectors and their moves, the shuffle, and two counts of set bits.
+// `Half` supplies 16-byte vectors and their moves, the shuffles, and two counts of set bits.
 template <class Half>
 struct ShuffleLists {
   HFB_INLINE static auto merge_control(size_t mask) {
@@ -54,9 +54,8 @@ struct ShuffleLists {
     HFB_UNROLL
     for (size_t i = 0; i < kWord; i += 16) {
       const size_t mask = read<uint16_t>(bitmap + i / 8);
-      const auto control = merge_control(mask);
-      Half::store(out + i, Half::shuffle(Half::load(ones), control) |
-                               Half::shuffle(Half::load(zeros_less_offset + i), ~control));
+      Half::store(out + i,
+                  Half::shuffle_both(Half::load(ones), Half::load(zeros_less_offset + i), merge_control(mask)));
       const size_t taken = Half::ones_in_pair(mask);
       ones += taken;
       zeros_less_offset = opaque(zeros_less_offset - taken);
@@ -70,20 +69,20 @@ struct ShuffleLists {
     HFB_UNROLL
     for (size_t i = 0; i < kWord; i += 16) {
       const size_t mask = read<uint16_t>(bitmap + i / 8);
-      Half::store(out + i, Half::shuffle(Half::load(ones) ^ common, merge_control(mask)) ^ common);
+      Half::store(out + i, Half::shuffle_over(Half::load(ones), common, merge_control(mask)));
       ones += Half::ones_in_pair(mask);
     }
   }
 
   // Takes the 16 bytes at `bit`, and tells how many are ones.
   HFB_INLINE static auto partition(const uint8_t* in, uint64_t mask, size_t bit, size_t& taken) {
-    const size_t first = split_entry(mask, bit);
-    const size_t second = split_entry(mask, bit + 8);
+    const size_t first = scaled_byte<4>(mask, bit);
+    const size_t second = scaled_byte<5>(mask, bit + 8);
     const auto* tables = reinterpret_cast<const uint8_t*>(&kShuffles);
     const auto ends = Half::load(tables + offsetof(ShuffleTables, split_first) + first);
-    const size_t before = Half::ones_in_entry(first);
+    const size_t before = Half::template ones_in_scaled<4>(first);
     const auto middle = Half::load(tables + (offsetof(ShuffleTables, split_second) + 8 + opaque(second - before)));
-    taken = before + Half::ones_in_entry(second);
+    taken = before + Half::template ones_in_scaled<5>(second);
     return Half::shuffle(Half::load(in + bit), middle | ends);
   }
 
@@ -111,10 +110,11 @@ struct ShuffleLists {
     }
   }
 
-  // 16 times the mask's byte at `bit`, in two instructions.
-  HFB_INLINE static size_t split_entry(uint64_t mask, size_t bit) {
-    const size_t turn = (bit - 4) % 64;
-    return (mask >> turn | mask << (64 - turn)) & 0xFF0;
+  // The mask's byte at `bit`, shifted up to the offset of its table entry, in two instructions.
+  template <size_t Shift>
+  HFB_INLINE static size_t scaled_byte(uint64_t mask, size_t bit) {
+    const size_t turn = (bit - Shift) % 64;
+    return (mask >> turn | mask << (64 - turn)) & size_t{0xFF} << Shift;
   }
 };
 

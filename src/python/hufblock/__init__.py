@@ -1,8 +1,7 @@
 """Block-parallel Huffman compression of buffers and files."""
 
-import importlib
-from types import ModuleType
-from typing import TYPE_CHECKING
+import typing as _typing
+from importlib import import_module as _import_module
 
 from . import _core
 from ._core import Error
@@ -12,10 +11,10 @@ from ._open import open
 __all__ = ["Error", "compress", "decompress", "open"]
 __version__ = _core.version
 
-if not TYPE_CHECKING:
+if not _typing.TYPE_CHECKING:
 
-    def __getattr__(name: str) -> ModuleType:
+    def __getattr__(name: str) -> object:
         # These need optional packages, so they load on first use.
         if name in ("dask", "fsspec", "numcodecs", "zarr"):
-            return importlib.import_module(f"{__name__}.{name}")
+            return _import_module(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

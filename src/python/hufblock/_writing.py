@@ -18,8 +18,8 @@ class CompressingFile(io.BufferedIOBase):
 
     def __init__(self, output: Output, options: _core.Options) -> None:
         self.name = output.name
-        self.process = os.getpid()
-        self.wrapped = False
+        self._process = os.getpid()
+        self._wrapped = False
         self._output = output
         self._options = options
         self._lock = threading.RLock()
@@ -69,7 +69,7 @@ class CompressingFile(io.BufferedIOBase):
                 self._frame = None
                 self._output.close(complete=not self._aborted)
 
-    def leave(self, outermost: io.IOBase, error: BaseException | None) -> None:
+    def _leave(self, outermost: io.IOBase, error: BaseException | None) -> None:
         """End a `with` block. After an exception the content is not all that was meant, so it replaces nothing."""
         self._aborted = error is not None
         try:
@@ -80,11 +80,11 @@ class CompressingFile(io.BufferedIOBase):
             error.add_note(f"Closing the hufblock file failed too: {second}")
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
-        self.leave(self, error)
+        self._leave(self, error)
 
     def __del__(self) -> None:
         # A forked child's copy must not write. A text file closes this one itself, after its last characters.
-        if self.process == os.getpid() and not self.wrapped:
+        if self._process == os.getpid() and not self._wrapped:
             self.close()
 
     def _check_open(self) -> None:
@@ -101,16 +101,16 @@ class CompressingTextFile(io.TextIOWrapper):
     def __init__(self, binary: CompressingFile, encoding: str | None, errors: str | None, newline: str | None) -> None:
         self._binary = binary
         super().__init__(binary, encoding, errors, newline)
-        binary.wrapped = True
+        binary._wrapped = True
 
     def detach(self) -> CompressingFile:  # type: ignore[override]
         super().detach()
-        self._binary.wrapped = False
+        self._binary._wrapped = False
         return self._binary
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
-        self._binary.leave(self, error)
+        self._binary._leave(self, error)
 
     def __del__(self) -> None:
-        if self._binary.process == os.getpid() and self._binary.wrapped:
+        if self._binary._process == os.getpid() and self._binary._wrapped:
             self.close()
