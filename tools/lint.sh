@@ -24,19 +24,47 @@ lint_shell() {
   files '*.sh' '*.bash' .ci/run | xargs -d '\n' shellcheck --external-sources
 }
 
-# A file that the default build leaves out gets the flags of its nearest neighbour, and these include folders.
+# Most of clang-tidy's time goes on library headers, so the files of each of these sets are checked as one.
+tidy_sets=(
+  "src/code src/block"
+  "src/container src/pipeline src/hfmn src/analysis src/api"
+  "tools/hufblock"
+  "tests/container"
+  "tests/pipeline"
+  "tests/format"
+  "bench"
+)
+
+# Prints what to check: the joined sets, then the other files. The analyser looks into included sources only if the
+# including file is called UnifiedSource.
+tidy_units() {
+  local set folders unit number=0 joined=()
+  for set in "${tidy_sets[@]}"; do
+    read -ra folders <<<"$set"
+    folders=("${folders[@]/#/:(glob)}")
+    joined+=("${folders[@]/%//*.cpp}")
+    unit=build-lint/UnifiedSource$((++number)).cpp
+    files "${folders[@]/%//*.cpp}" | sed "s|.*|#include \"$root/&\"  // NOLINT(bugprone-suspicious-include)|" >"$unit"
+    echo "$unit"
+  done
+  # The largest go first, so that no core is left alone with one at the end.
+  files '*.cpp' | grep -vxFf <(files "${joined[@]}") | xargs -d '\n' ls -S
+}
+
 lint_tidy() {
   need_venv
-  configure "$root/build-lint" >/dev/null
-  local nanobind python
-  nanobind=$("$venv/bin/python" -m nanobind --include_dir)
-  python=$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
-  # The largest files go first, so that no core is left alone with one at the end.
-  # The analyser's deep mode takes several times as long, most of it inside other libraries' templates.
-  files '*.cpp' | xargs -d '\n' ls -S |
-    xargs -d '\n' -n 1 -P "$CMAKE_BUILD_PARALLEL_LEVEL" clang-tidy --quiet -p build-lint \
-      --extra-arg={-Xclang,-analyzer-config,-Xclang,mode=shallow} \
-      --extra-arg={-I"$root/include",-I"$root/src",-I"$root/tests",-isystem"$nanobind",-isystem"$python"} 2>&1 |
+  mkdir -p build-lint
+  local flags=(
+    -std=c++20 -DNDEBUG -DHUFBLOCK_VERSION='""' -DHUFBLOCK_SOURCE_DIR='""' -DCATCH_CONFIG_FAST_COMPILE
+    -I"$root"/{include,src,tests,tests/format,bench}
+    -isystem "$("$venv/bin/python" -m nanobind --include_dir)"
+    -isystem "$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_path("include"))')"
+    # The analyser's deep mode takes several times as long, most of it inside other libraries' templates.
+    -Xclang -analyzer-config -Xclang mode=shallow
+  )
+  # Nothing is run, so every file may have the instructions that the widest kernel needs.
+  if [[ $(uname -m) == x86_64 ]]; then flags+=(-march=icelake-server); fi
+  tidy_units | xargs -d '\n' -P "$CMAKE_BUILD_PARALLEL_LEVEL" -I '{}' clang-tidy --quiet '{}' -- "${flags[@]}" 2>&1 |
     sed '/^[0-9]* warnings\{0,1\} generated\.$/d'
 }
 

@@ -13,7 +13,7 @@ constexpr const char* kMethods[2][kernels::kTransforms][kernels::kWidths] = {
      {"float:1+sparse", "float:2+sparse", "float:4+sparse", "float:8+sparse"},
      {"delta:1+sparse", "delta:2+sparse", "delta:4+sparse", "delta:8+sparse"}}};
 
-constexpr const char* kStored = "stored";
+constexpr const char* kStoredMethod = "stored";
 
 const char* read_method(const SegmentHeader& segment, PayloadReader& in) {
   bool sparse = false;
@@ -25,7 +25,7 @@ const char* read_method(const SegmentHeader& segment, PayloadReader& in) {
     } else if (segment.filter.is_identity()) {
       const auto piece = PieceHeader::unpack(contents.header(), segment.elements);
       if (piece.symbols == segment.elements && !piece.is_huffman()) {
-        return piece.mode == PieceMode::stored ? kStored : "constant";
+        return piece.mode == PieceMode::stored ? kStoredMethod : "constant";
       }
     }
   }
@@ -36,7 +36,7 @@ const char* read_method(const SegmentHeader& segment, PayloadReader& in) {
 
 void describe(Kind kind, Bytes payload, size_t size, const std::function<void(const char*, size_t)>& run) {
   if (kind == Kind::stored) {
-    run(kStored, size);
+    run(kStoredMethod, size);
     return;
   }
   PayloadReader in(payload);

@@ -219,8 +219,9 @@ Choice FilterChooser::try_everything(size_t start, size_t end) const {
       const Filter filter{transform, log_width};
       if (!allows(filter)) continue;
       Contest& phases = filters.emplace_back(sample);
-      for (uint8_t phase = 0; phase < (transform == Transform::none ? 1 : filter.width()); ++phase) {
-        phases.offer({filter, phase}, sample.cost({filter, phase}));
+      for (size_t phase = 0; phase < (transform == Transform::none ? 1 : filter.width()); ++phase) {
+        const Choice choice{filter, static_cast<uint8_t>(phase)};
+        phases.offer(choice, sample.cost(choice));
       }
     }
   }

@@ -85,7 +85,7 @@ struct Portable : WholeVectorZips {
       if constexpr (Bits <= 3) {
         Bytes entry{};
         HFB_UNROLL
-        for (uint8_t i = 0; i < 1 << Bits; ++i) entry |= as<uint8_t>(index == i) & table[i];
+        for (unsigned i = 0; i < 1 << Bits; ++i) entry |= as<uint8_t>(index == static_cast<uint8_t>(i)) & table[i];
         return entry;
       } else {
         return as<uint8_t>(Halves{word(as<uint64_t>(index)[0]), word(as<uint64_t>(index)[1])});

@@ -12,7 +12,7 @@ using namespace hfb;
 using namespace hfb::block;
 using samples::Data;
 using samples::Guarded;
-using samples::operator+;
+using samples::operator+;  // NOLINT(misc-unused-using-decls): the check misses operators
 
 namespace {
 
@@ -153,13 +153,13 @@ TEST_CASE("sizes are near what the sources allow", "[heavy]") {
   Rig rig(kSize);
   CHECK(rig.round_trip(Data(kSize, 9)).size() < 32);
   CHECK(rig.round_trip(samples::uniform(kSize, 1)).kind == Kind::stored);
-  CHECK(rig.round_trip(samples::uniform(kSize, 2, 2), kUnfiltered).size() < kSize / 8 * 1.002);
+  CHECK(rig.round_trip(samples::uniform(kSize, 2, 2), kUnfiltered).size() < kSize / 8.0 * 1.002);
   // Spare codes for symbols that the sample might have missed would cost a quarter of a bit here.
-  CHECK(rig.round_trip(samples::uniform(kSize, 3, 4)).size() < kSize / 4 * 1.002);
+  CHECK(rig.round_trip(samples::uniform(kSize, 3, 4)).size() < kSize / 4.0 * 1.002);
   // Two alphabets of 4 bits: one table for both would take 5.
   Data drifting = samples::uniform(kSize, 4, 16);
   for (size_t i = 0; i < kSize; ++i) drifting[i] += i / (64 * kKiB) % 2 * 16;
-  CHECK(rig.round_trip(drifting, kUnfiltered).size() < kSize / 2 * 1.002);
+  CHECK(rig.round_trip(drifting, kUnfiltered).size() < kSize / 2.0 * 1.002);
   CHECK(rig.round_trip(samples::scattered(kSize, 100, 5)).size() < kSize * 0.04);
   CHECK(rig.round_trip(samples::scattered(kSize, 100, 5), kUnfiltered).size() > kSize / 8);
   CHECK(rig.round_trip(samples::scattered(kSize, 10000, 6)).size() < kSize * 0.005);

@@ -20,7 +20,7 @@ namespace {
 using hfb::block::Effort;
 using hfb::block::FilterChoice;
 using samples::Data;
-using samples::operator+;
+using samples::operator+;  // NOLINT(misc-unused-using-decls): the check misses operators
 
 struct Case {
   std::string name;

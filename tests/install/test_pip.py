@@ -22,9 +22,8 @@ def pip(python, *arguments):
     run(sys.executable, "-m", "pip", "--python", python, *arguments, **environment)
 
 
-@pytest.mark.parametrize(
-    "route", ["folder", *(pytest.param(name, marks=pytest.mark.slow) for name in ("wheel", "git"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("route", ["folder", "wheel", "git"])
 def test_pip_installs_into_a_fresh_environment(tmp_path, route):
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
     python = tmp_path / "venv/bin/python"

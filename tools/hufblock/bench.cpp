@@ -24,7 +24,7 @@ constexpr int kFewestRuns = 3;
 // by more than the noise.
 constexpr double kSizeTolerance = 1.005;
 constexpr double kClearlyFaster = 0.9;
-constexpr const char* kRow = "  {:<9} {:>7} {:>6} {:>13} {:>7} {:>14} {:>16}\n";
+constexpr const char* kResultRow = "  {:<9} {:>7} {:>6} {:>13} {:>7} {:>14} {:>16}\n";
 
 std::vector<uint8_t> read_sample(const Input& input) {
   std::vector<uint8_t> sample(std::min<uint64_t>(input.expected_size().value_or(0) + 1, kLargestSample));
@@ -169,12 +169,13 @@ void bench(const Input& input, const Settings& settings) {
   const std::string copying = megabytes(report.memcpy_speed);
   print_text(fmt::format("{}: {}{} bytes, in memory\n", printable(input.name()),
                          report.bytes == kLargestSample ? "the first " : "", grouped(report.bytes)));
-  print_text(fmt::format(kRow, "kernel", "threads", "block", "bytes", "ratio", "compress MB/s", "decompress MB/s"));
-  print_text(fmt::format(kRow, "memcpy", 1, "-", grouped(report.bytes), "100.0%", copying, copying));
+  print_text(
+      fmt::format(kResultRow, "kernel", "threads", "block", "bytes", "ratio", "compress MB/s", "decompress MB/s"));
+  print_text(fmt::format(kResultRow, "memcpy", 1, "-", grouped(report.bytes), "100.0%", copying, copying));
 
   for (const hufblock::Options& options : sweep(settings.codec, runner.size())) {
     const Measurement& m = report.measurements.emplace_back(runner.measure(options));
-    print_text(fmt::format(kRow, m.kernel, m.threads, size_argument(m.block_size), grouped(m.compressed_size),
+    print_text(fmt::format(kResultRow, m.kernel, m.threads, size_argument(m.block_size), grouped(m.compressed_size),
                            percentage(m.compressed_size, report.bytes), megabytes(m.compress_speed),
                            megabytes(m.decompress_speed)));
   }

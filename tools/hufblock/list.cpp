@@ -12,7 +12,7 @@
 namespace hfb::cli {
 namespace {
 
-constexpr const char* kRow = "{:>14} {:>14} {:>7} {:>7} {:>8}  {}\n";
+constexpr const char* kListRow = "{:>14} {:>14} {:>7} {:>7} {:>8}  {}\n";
 
 ListReport inspect(const Input& input, const Settings& settings) {
   ListReport report;
@@ -32,7 +32,7 @@ ListReport inspect(const Input& input, const Settings& settings) {
 }
 
 std::string row(const hufblock::Totals& totals, const std::string& name) {
-  return fmt::format(kRow, totals.compressed_size, totals.original_size,
+  return fmt::format(kListRow, totals.compressed_size, totals.original_size,
                      percentage(totals.compressed_size, totals.original_size), totals.frames, totals.blocks, name);
 }
 
@@ -42,7 +42,7 @@ void Listing::add(const Input& input) {
   const ListReport& report = reports_.emplace_back(inspect(input, settings_));
   if (settings_.json) return;
   if (reports_.size() == 1 && settings_.verbosity != Verbosity::quiet) {
-    print(fmt::format(kRow, "compressed", "original", "ratio", "frames", "blocks", "name"));
+    print(fmt::format(kListRow, "compressed", "original", "ratio", "frames", "blocks", "name"));
   }
   print(row(report.totals, printable(report.name)) + (report.methods ? method_table(*report.methods) : ""));
 }

@@ -12,7 +12,8 @@
 namespace hfb::kernels {
 namespace {
 
-static_assert(sizeof(XXH3_state_t) <= sizeof(HashState) && alignof(XXH3_state_t) <= alignof(HashState));
+static_assert(sizeof(XXH3_state_t) <= sizeof(HashState));
+static_assert(alignof(XXH3_state_t) <= 64);
 
 uint64_t hash(const uint8_t* data, size_t size, uint64_t seed) { return XXH3_64bits_withSeed(data, size, seed); }
 
