@@ -46,6 +46,7 @@ class Decoder::Workspace::Pass {
     // Unfiltered pieces go straight to their place, so there it is the next piece's place that is upcoming.
     const size_t busy = segment.filter.is_identity() ? std::min(n, kernels::kMaxPiece / 2) : 0;
     upcoming_ = {room.data() + busy, std::min(room.size() - busy, segment.size()), segment.filter.fetch_pace()};
+    for (size_t i = 0; i < upcoming_.size; i += kPageSize) room[busy + i] = 0;
     if (segment.filter.is_identity()) {
       decode_plane_into(n, room, 0);
       return;

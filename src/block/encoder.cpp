@@ -46,7 +46,7 @@ class Encoder::Workspace::Pass {
     for (size_t start = 0; start < src_.size();) {
       const size_t limit = std::min(start + kMaxSegment, src_.size());
       checksum.add(src_.subspan(start, limit - start));
-      memory_.plane_encoder.upcoming() = {src_.data() + limit, std::min(kMaxSegment, src_.size() - limit)};
+      announce(src_.subspan(limit, std::min(kMaxSegment, src_.size() - limit)));
       while (start < limit && !out_.full()) {
         const Stretch stretch = chooser.next(start, limit);
         encode_stretch(stretch);
@@ -61,6 +61,13 @@ class Encoder::Workspace::Pass {
   }
 
  private:
+  void announce(Bytes next_window) {
+    for (size_t i = 0; i < next_window.size(); i += kPageSize) {
+      [[maybe_unused]] const uint8_t touched = static_cast<const volatile uint8_t&>(next_window[i]);
+    }
+    memory_.plane_encoder.upcoming() = {next_window.data(), next_window.size()};
+  }
+
   size_t trial(size_t start, const Stretch& stretch) {
     if (!memory_.for_trials) memory_.for_trials = std::make_unique_for_overwrite<Workspace>();
     Settings quicker = settings_;

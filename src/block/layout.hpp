@@ -99,6 +99,9 @@ struct PieceHeader {
   }
 };
 
+// The smallest that any supported system has.
+inline constexpr size_t kPageSize = 4096;
+
 // Scratch memory for the lists of any Huffman piece. Short pieces touch little of it. Its full size also stops glibc's
 // malloc from returning the heap to the system after each small call, which would take longer than the call.
 inline uint8_t* take_lists(Buffer& buffer) {

@@ -40,6 +40,7 @@ struct alignas(64) HashState {
 };
 
 // Memory that will be needed next. The loops that wait on arithmetic fetch it into the cache as they go.
+// Its pages must have been touched: a fetch from one that is not mapped yet walks the page tables every time.
 struct Upcoming {
   const uint8_t* next = nullptr;
   size_t size = 0;

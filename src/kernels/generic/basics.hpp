@@ -47,11 +47,14 @@ constexpr uint64_t low_bits(size_t n) { return (uint64_t{1} << n) - 1; }
 // Claims the share of the upcoming memory that goes with a list of n symbols, and fetches some of it for each word.
 class Fetcher {
  public:
-  HFB_INLINE Fetcher(Upcoming& upcoming, size_t n) : next_(upcoming.next) {
-    const size_t words = (n + kWord - 1) / kWord;
-    pace_ = words * upcoming.pace <= upcoming.size ? upcoming.pace : 0;
-    upcoming.next += words * pace_;
-    upcoming.size -= words * pace_;
+  // With no share left it fetches `idle` over and over, which is cheaper than a branch as long as that is mapped.
+  HFB_INLINE Fetcher(Upcoming& upcoming, size_t n, const uint8_t* idle) : next_(idle) {
+    const size_t share = (n + kWord - 1) / kWord * upcoming.pace;
+    if (share == 0 || share > upcoming.size) return;
+    next_ = upcoming.next;
+    pace_ = upcoming.pace;
+    upcoming.next += share;
+    upcoming.size -= share;
   }
 
   HFB_INLINE void step() {
@@ -61,7 +64,7 @@ class Fetcher {
 
  private:
   const uint8_t* next_;
-  size_t pace_;
+  size_t pace_ = 0;
 };
 
 // Hides where a value came from, so that the compiler cannot rearrange its arithmetic into more instructions.

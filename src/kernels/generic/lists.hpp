@@ -14,7 +14,7 @@ size_t split_list(Input input, size_t n, uint8_t threshold, uint8_t* bitmap, uin
   Source source{input};
   const auto bound = Isa::splat(threshold);
   const uint8_t* first_one = ones;
-  Fetcher fetcher(upcoming, n);
+  Fetcher fetcher(upcoming, n, bitmap);
   const auto step = [&](size_t i, uint64_t valid) __attribute__((always_inline)) {
     const uint8_t* word = source(i);
     const uint64_t mask = Isa::at_least(word, bound) & valid;
@@ -38,7 +38,7 @@ size_t split_list(Input input, size_t n, uint8_t threshold, uint8_t* bitmap, uin
 template <class Isa>
 void merge_lists(const uint8_t* bitmap, size_t n, const uint8_t* zeros, const uint8_t* ones, uint8_t* out,
                  Upcoming& upcoming) {
-  Fetcher fetcher(upcoming, n);
+  Fetcher fetcher(upcoming, n, bitmap);
   for (const uint8_t* end = out + n; out < end; out += kWord, bitmap += kWord / 8) {
     Isa::merge(bitmap, zeros, ones, out);
     fetcher.step();
@@ -49,7 +49,7 @@ template <class Isa>
 void merge_sparse(const uint8_t* bitmap, size_t n, uint8_t common, const uint8_t* others, uint8_t* out,
                   Upcoming& upcoming) {
   const auto filler = Isa::splat(common);
-  Fetcher fetcher(upcoming, n);
+  Fetcher fetcher(upcoming, n, bitmap);
   for (const uint8_t* end = out + n; out < end; out += kWord, bitmap += kWord / 8) {
     Isa::merge_ones(bitmap, filler, others, out);
     fetcher.step();
