@@ -165,7 +165,8 @@ TEST_CASE("cgroup quotas are found") {
   }
 }
 
-TEST_CASE("the corpus round-trips, and without filters is as small as with huff0", "[.corpus]") {
+TEST_CASE("the corpus round-trips, is as small as with huff0 without filters, and as the estimate with them",
+          "[.corpus]") {
   const fs::path corpus = samples::external_data() / "corpus";
   std::ifstream table(corpus / "SIZES.tsv");
   std::string line;
@@ -179,17 +180,32 @@ TEST_CASE("the corpus round-trips, and without filters is as small as with huff0
   }
 
   double log_sum = 0;
+  double numeric_log_sum = 0;
+  double apart = 0;
   int count = 0;
+  Data together;
   for (; std::getline(table, line); ++count) {
     std::string name;
-    double bytes = 0, width = 0, huff0 = 0;
-    std::istringstream(line) >> name >> bytes >> width >> huff0;
-    const double ratio = compress(samples::read_file(corpus / name), {.filter = Filter::none}).size() / huff0;
+    double bytes = 0, width = 0, huff0 = 0, zstd = 0, blosc = 0, estimate = 0;
+    std::istringstream(line) >> name >> bytes >> width >> huff0 >> zstd >> blosc >> estimate;
     CAPTURE(name);
+    const Data data = samples::read_file(corpus / name);
+    const double ratio = compress(data, {.filter = Filter::none}).size() / huff0;
     CHECK(ratio <= 1.01);
     log_sum += std::log(ratio);
+
+    const double filtered = compress(data).size();
+    CHECK(filtered <= 1.01 * estimate);
+    if (width > 1) {
+      numeric_log_sum += std::log(filtered / estimate);
+      for (const size_t shift : {1, 3, 5}) CHECK(compress(join({Data(shift), data})).size() <= 1.01 * filtered);
+    }
+    apart += filtered;
+    together.insert(together.end(), data.begin(), data.end());
   }
   CHECK(std::exp(log_sum / count) <= 1.003);
+  CHECK(numeric_log_sum <= 0);
+  CHECK(compress(together).size() <= 1.03 * apart);
   CHECK(compress(slice(samples::read_file(corpus / "prose_bible.txt"), 0, 4096)).size() <= 2400);
 }
 
