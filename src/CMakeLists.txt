@@ -15,7 +15,8 @@ function(hufblock_objects name)
 endfunction()
 
 # The codec has no threads and no I/O, so it also builds where oneTBB is absent.
-hufblock_objects(hufblock_codec code kernels block)
+set(codec_folders base kernels code huffman filter match block)
+hufblock_objects(hufblock_codec ${codec_folders})
 # Only its headers: the packaged target also names a library, xtl, that does not exist.
 target_include_directories(hufblock_codec SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 include(kernels/isa_flags.cmake)
@@ -28,7 +29,9 @@ find_package(TBB REQUIRED)
 find_package(Threads REQUIRED)
 
 # Tests that need the internals link both hufblock_core and hufblock_codec.
-hufblock_objects(hufblock_core container pipeline api hfmn analysis)
+file(GLOB core_folders LIST_DIRECTORIES true RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS "*")
+list(REMOVE_ITEM core_folders ${codec_folders} python)
+hufblock_objects(hufblock_core ${core_folders})
 target_link_libraries(hufblock_core PUBLIC TBB::tbb Threads::Threads)
 target_compile_definitions(hufblock_core PRIVATE HUFBLOCK_VERSION="${PROJECT_VERSION}")
 
