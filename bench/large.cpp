@@ -3,7 +3,7 @@
 #include <hufblock/hufblock.hpp>
 #include <thread>
 
-#include "pipeline/context.hpp"
+#include "frame/context.hpp"
 #include "suite.hpp"
 
 namespace bench {
@@ -65,17 +65,17 @@ void scaling(benchmark::State& state, const std::vector<Input>& inputs, hufblock
 }
 
 // The pipeline with the coding left out: what remains is scheduling, and each block's header and index entry.
-class BookkeepingOnly final : public hfb::pipeline::Stages {
+class BookkeepingOnly final : public hfb::frame::Stages {
  public:
   explicit BookkeepingOnly(size_t blocks) : left_(blocks) {}
 
-  bool claim(hfb::pipeline::Job& job) override {
+  bool claim(hfb::frame::Job& job) override {
     job.original_size = kMiB;
     return left_-- != 0;
   }
-  uint64_t work_after(const hfb::pipeline::Job& /*job*/) override { return left_ * kMiB; }
-  void work(hfb::pipeline::Job& /*job*/) override {}
-  void commit(hfb::pipeline::Job& /*job*/) override {
+  uint64_t work_after(const hfb::frame::Job& /*job*/) override { return left_ * kMiB; }
+  void work(hfb::frame::Job& /*job*/) override {}
+  void commit(hfb::frame::Job& /*job*/) override {
     std::array<uint8_t, hfb::container::kBlockHeaderSize> record;
     tally_.add(hfb::container::write_block_header({.kind = 1, .entry = {kMiB, kMiB}}, record.data()));
   }
@@ -93,7 +93,7 @@ void serial_share(benchmark::State& state, const std::vector<Input>& inputs) {
   const samples::Data data = repeated(inputs, kBlocks * kMiB);
   samples::Data packed(hufblock::compress_bound(data.size()));
   samples::Data out(data.size());
-  hfb::pipeline::Context context;
+  hfb::frame::Context context;
   Stopwatch encode, decode;
   double serial = 0;
   for ([[maybe_unused]] auto iteration : state) {

@@ -27,10 +27,10 @@ lint_shell() {
 # Most of clang-tidy's time goes on library headers, so the files of each of these sets are checked as one.
 tidy_sets=(
   "src/code src/block"
-  "src/container src/pipeline src/hfmn src/analysis src/api"
+  "src/container src/io src/parallel src/frame src/salvage src/hfmn src/analysis src/api"
   "tools/hufblock"
   "tests/container"
-  "tests/pipeline"
+  "tests/frame"
   "tests/format"
   "bench"
 )

@@ -61,14 +61,15 @@ enum {
 typedef struct hufblock_context hufblock_context;
 
 /* Start from HUFBLOCK_OPTIONS_INIT. Zero is the default of every other field, and later releases only append
- * fields. Within a release, compressed bytes depend on the input, block_size, effort, filter and width alone. */
+ * fields. Within a release, compressed bytes depend on the input, block_size, effort, filter, width, level
+ * and compat alone. */
 typedef struct hufblock_options {
   uint32_t struct_size; /* sizeof(hufblock_options) as the caller was compiled */
   uint32_t threads;     /* 0: all that CPU affinity and cgroup quotas allow; 1: the calling thread alone */
   uint32_t block_size;  /* HUFBLOCK_MIN_BLOCK_SIZE to HUFBLOCK_MAX_BLOCK_SIZE; 0: 1 MiB */
   uint32_t effort;      /* HUFBLOCK_EFFORT_* */
   uint32_t filter;      /* HUFBLOCK_FILTER_* */
-  uint32_t width;       /* bytes in an element: 1, 2, 4 or 8; 0: found from the data */
+  uint32_t width;       /* bytes in an element: 1 to 256; 0: found from the data */
   uint64_t max_output;  /* refuse to decode more bytes than this (from an archive: in one call); 0: no cap */
   const char* kernel;   /* "avx512", "avx2", "neon" or "portable"; null: $HUFBLOCK_KERNEL, or else the fastest */
   hufblock_context* context;
@@ -76,10 +77,12 @@ typedef struct hufblock_options {
    * A non-zero result cancels the operation. */
   int (*progress)(void* user, uint64_t bytes_in, uint64_t bytes_out);
   void* progress_user;
+  uint32_t level;  /* 1 (fastest) to 9 (smallest); 0: from effort, whose values stand for 3, 1 and 9 */
+  uint32_t compat; /* 1: write only what release 1.0 can read; 0: use all that this release has */
 } hufblock_options;
 
 #define HUFBLOCK_OPTIONS_INIT \
-  { sizeof(hufblock_options), 0, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL }
+  { sizeof(hufblock_options), 0, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 0, 0 }
 
 HUFBLOCK_API hufblock_status hufblock_context_create(hufblock_context** context);
 HUFBLOCK_API void hufblock_context_free(hufblock_context* context);

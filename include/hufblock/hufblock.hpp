@@ -129,6 +129,8 @@ struct Options {
   std::string kernel{};        // empty: $HUFBLOCK_KERNEL, or else the fastest
   Context* context = nullptr;  // must outlive what it is given to
   std::function<void(uint64_t bytes_in, uint64_t bytes_out)> progress{};  // throw from it to cancel
+  uint32_t level = 0;
+  uint32_t compat = 0;
 };
 
 // Where input comes from. Memory and descriptors stay the caller's; callables are kept for as long as needed.
@@ -190,6 +192,8 @@ class Call {
     raw_options_.effort = static_cast<uint32_t>(options.effort);
     raw_options_.filter = static_cast<uint32_t>(options.filter);
     raw_options_.width = options.width;
+    raw_options_.level = options.level;
+    raw_options_.compat = options.compat;
     raw_options_.max_output = options.max_output;
     if (!options.kernel.empty()) raw_options_.kernel = options.kernel.c_str();
     if (options.context != nullptr) raw_options_.context = options.context->handle_.get();

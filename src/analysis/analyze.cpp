@@ -3,17 +3,17 @@
 #include <array>
 
 #include "analysis/statistics.hpp"
+#include "frame/encode.hpp"
 #include "kernels/histogram.hpp"
-#include "pipeline/encode.hpp"
 
 namespace hfb::analysis {
 
-hufblock_analysis analyze(const pipeline::Config& config, pipeline::Source& source,
+hufblock_analysis analyze(const frame::Config& config, io::Source& source,
                           const std::function<void(const BlockReport&)>& on_block) {
   using Counts = std::array<uint64_t, 256>;
   Counts total{};  // touched only in the ordered step
 
-  const pipeline::BlockObserver observe = [&](Bytes original, block::Kind kind, Bytes payload) {
+  const frame::BlockObserver observe = [&](Bytes original, block::Kind kind, Bytes payload) {
     Counts counts{};
     kernels::count_bytes(original, counts);
     BlockReport report{original.size(), payload.size() + container::kBlockOverhead, {}};
@@ -26,8 +26,8 @@ hufblock_analysis analyze(const pipeline::Config& config, pipeline::Source& sour
     };
   };
 
-  pipeline::Sink nowhere(nullptr);
-  const hufblock_totals frame = pipeline::compress(config, source, nowhere, &observe);
+  io::Sink nowhere(nullptr);
+  const hufblock_totals frame = frame::compress(config, source, nowhere, &observe);
   hufblock_analysis result = summarise(total);
   result.compressed_size = frame.compressed_size;
   return result;

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "pipeline/config.hpp"
-#include "pipeline/source.hpp"
+#include "frame/config.hpp"
+#include "io/source.hpp"
 
 namespace hfb::analysis {
 
@@ -17,7 +17,7 @@ struct BlockReport {
 };
 
 // Blocks are counted and coded in parallel. `on_block` gets them in order, one call at a time.
-hufblock_analysis analyze(const pipeline::Config& config, pipeline::Source& source,
+hufblock_analysis analyze(const frame::Config& config, io::Source& source,
                           const std::function<void(const BlockReport&)>& on_block);
 
 }  // namespace hfb::analysis

@@ -10,7 +10,7 @@ hufblock_status hufblock_analyze(const hufblock_source* source, hufblock_analysi
                                  const hufblock_options* options) {
   return api::guard([&] {
     hufblock_analysis& result = api::required(analysis, "analysis");
-    pipeline::Source input(api::required(source, "source"));
+    io::Source input(api::required(source, "source"));
     result = analysis::analyze(api::make_config(options), input, [&](const analysis::BlockReport& report) {
       if (block != nullptr) block(user, report.original_size, report.compressed_size);
       if (run == nullptr) return;

@@ -8,9 +8,9 @@ const char* hufblock_version() { return HUFBLOCK_VERSION; }
 
 hufblock_status hufblock_resolve_options(const hufblock_options* options, const char** kernel, uint32_t* threads) {
   return guard([&] {
-    const hfb::pipeline::Config config = hfb::api::make_config(options);
+    const hfb::frame::Config config = hfb::api::make_config(options);
     if (kernel != nullptr) *kernel = hfb::kernels::name_of(*config.kernel);
-    if (threads != nullptr) *threads = hfb::pipeline::resolve_threads(config.threads);
+    if (threads != nullptr) *threads = hfb::parallel::resolve_threads(config.threads);
   });
 }
 

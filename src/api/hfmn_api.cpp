@@ -1,17 +1,17 @@
 #include "api/guard.hpp"
 #include "api/options.hpp"
 #include "hfmn/hfmn.hpp"
-#include "pipeline/sink.hpp"
-#include "pipeline/source.hpp"
+#include "io/sink.hpp"
+#include "io/source.hpp"
 
 using namespace hfb;
 
 hufblock_status hufblock_compress_hfmn(const hufblock_source* source, const hufblock_sink* sink,
                                        hufblock_totals* totals, const hufblock_options* options) {
   return api::guard([&] {
-    const pipeline::Config config = api::make_config(options);
-    pipeline::Source input(api::required(source, "source"));
-    pipeline::Sink output(sink);
+    const frame::Config config = api::make_config(options);
+    io::Source input(api::required(source, "source"));
+    io::Sink output(sink);
 
     const hfmn::Read read = [&](MutableBytes room) { return input.read(room); };
     uint64_t position = 0;

@@ -1,21 +1,21 @@
 // The C functions of the writer, the reader and the archive.
 #include "api/guard.hpp"
 #include "api/options.hpp"
-#include "pipeline/archive.hpp"
-#include "pipeline/reader.hpp"
-#include "pipeline/writer.hpp"
+#include "frame/archive.hpp"
+#include "frame/reader.hpp"
+#include "frame/writer.hpp"
 
 using namespace hfb::api;
 
-struct hufblock_writer : hfb::pipeline::Writer {
+struct hufblock_writer : hfb::frame::Writer {
   using Writer::Writer;
 };
 
-struct hufblock_reader : hfb::pipeline::Reader {
+struct hufblock_reader : hfb::frame::Reader {
   using Reader::Reader;
 };
 
-struct hufblock_archive : hfb::pipeline::Archive {
+struct hufblock_archive : hfb::frame::Archive {
   using Archive::Archive;
 };
 
@@ -71,7 +71,7 @@ hufblock_totals hufblock_archive_totals(const hufblock_archive* archive) {
 }
 
 void hufblock_archive_block(const hufblock_archive* archive, uint64_t offset, uint64_t* begin, uint64_t* end) {
-  const hfb::pipeline::Place* place = archive != nullptr ? archive->block_at(offset) : nullptr;
+  const hfb::frame::Place* place = archive != nullptr ? archive->block_at(offset) : nullptr;
   const uint64_t size = hufblock_archive_totals(archive).original_size;
   if (begin != nullptr) *begin = place != nullptr ? place->content_offset : size;
   if (end != nullptr) *end = place != nullptr ? place->content_end() : size;
@@ -88,7 +88,7 @@ hufblock_status hufblock_archive_read(const hufblock_archive* archive, uint64_t 
 hufblock_status hufblock_archive_extract(const hufblock_archive* archive, uint64_t offset, uint64_t length,
                                          const hufblock_sink* sink) {
   return guard([&] {
-    hfb::pipeline::Sink output(sink);
+    hfb::io::Sink output(sink);
     required(archive, "archive").extract(offset, length, output);
   });
 }

@@ -1,40 +1,40 @@
 // The C functions that do a whole job in one call.
 #include "api/guard.hpp"
 #include "api/options.hpp"
+#include "frame/encode.hpp"
+#include "frame/frame_parser.hpp"
+#include "frame/outline.hpp"
 #include "hfmn/hfmn.hpp"
-#include "pipeline/encode.hpp"
-#include "pipeline/frame_parser.hpp"
-#include "pipeline/layout.hpp"
-#include "pipeline/salvage.hpp"
+#include "salvage/salvage.hpp"
 
 namespace {
 
 using namespace hfb;
 using namespace hfb::api;
-using namespace hfb::pipeline;
+using namespace hfb::frame;
 
-hufblock_totals compress_frame(Source& source, Sink& sink, const hufblock_options* options) {
+hufblock_totals compress_frame(io::Source& source, io::Sink& sink, const hufblock_options* options) {
   return compress(make_config(options), source, sink);
 }
 
-hufblock_totals decompress_any(Source& source, Sink& sink, const hufblock_options* options) {
+hufblock_totals decompress_any(io::Source& source, io::Sink& sink, const hufblock_options* options) {
   const Config config = make_config(options);
-  Window window(source);
-  if (!hfmn::has_magic(window.peek(container::kMagic.size()))) return decompress(config, window, sink);
-  const hufblock_totals totals = hfmn::decompress([&](MutableBytes into) { return window.read_some(into); },
+  io::Cursor cursor(source);
+  if (!hfmn::has_magic(cursor.peek(container::kMagic.size()))) return decompress(config, cursor, sink);
+  const hufblock_totals totals = hfmn::decompress([&](MutableBytes into) { return cursor.read_some(into); },
                                                   [&](Bytes bytes) { sink.write(bytes); }, read_options(options));
-  source.leave_at(window.position());
+  source.leave_at(cursor.position());
   return totals;
 }
 
-using Operation = hufblock_totals (*)(Source&, Sink&, const hufblock_options*);
+using Operation = hufblock_totals (*)(io::Source&, io::Sink&, const hufblock_options*);
 
 hufblock_status in_memory(Operation operation, const void* src, size_t src_size, void* dst, size_t dst_capacity,
                           size_t* dst_size, const hufblock_options* options) {
   return guard([&] {
     required(dst_size, "dst_size") = 0;
-    Source source(input_buffer(src, src_size, "src"));
-    Sink sink(output_buffer(dst, dst_capacity, "dst"));
+    io::Source source(input_buffer(src, src_size, "src"));
+    io::Sink sink(output_buffer(dst, dst_capacity, "dst"));
     operation(source, sink, options);
     *dst_size = sink.written();
   });
@@ -44,8 +44,8 @@ hufblock_status streaming(Operation operation, const hufblock_source* raw_source
                           hufblock_totals* totals, const hufblock_options* options) {
   return guard([&] {
     if (totals != nullptr) *totals = {};
-    Source source(required(raw_source, "source"));
-    Sink sink(raw_sink);
+    io::Source source(required(raw_source, "source"));
+    io::Sink sink(raw_sink);
     const hufblock_totals result = operation(source, sink, options);
     if (totals != nullptr) *totals = result;
   });
@@ -73,8 +73,8 @@ hufblock_status hufblock_decompressed_size(const void* src, size_t src_size, uin
   return guard([&] {
     required(size, "size") = 0;
     const Bytes bytes = input_buffer(src, src_size, "src");
-    Source source(bytes);
-    *size = hfmn::has_magic(bytes) ? hfmn::original_size(bytes, src_size) : read_layout(source, nullptr).original_size;
+    io::Source source(bytes);
+    *size = hfmn::has_magic(bytes) ? hfmn::original_size(bytes, src_size) : read_outline(source, nullptr).original_size;
   });
 }
 
@@ -93,11 +93,11 @@ hufblock_status hufblock_salvage(const hufblock_source* source, const hufblock_s
                                  const hufblock_options* options) {
   return guard([&] {
     required(damaged, "damaged") = 1;
-    Source input(required(source, "source"));
-    Sink output(sink);
+    io::Source input(required(source, "source"));
+    io::Sink output(sink);
     const auto report = [&](uint64_t offset, uint64_t length) {
       if (lost != nullptr) lost(user, offset, length);
     };
-    *damaged = salvage(make_config(options), input, output, report) ? 1 : 0;
+    *damaged = salvage::salvage(make_config(options), input, output, report) ? 1 : 0;
   });
 }

@@ -31,7 +31,7 @@ hufblock_options read_options(const hufblock_options* options) {
   return known;
 }
 
-pipeline::Config make_config(const hufblock_options* options) {
+frame::Config make_config(const hufblock_options* options) {
   const hufblock_options given = read_options(options);
   const size_t block_size = given.block_size == 0 ? kDefaultBlockSize : given.block_size;
   require(block_size >= HUFBLOCK_MIN_BLOCK_SIZE && block_size <= HUFBLOCK_MAX_BLOCK_SIZE,

@@ -3,16 +3,16 @@
 
 #include <hufblock/hufblock.h>
 
-#include "pipeline/context.hpp"
+#include "frame/context.hpp"
 
-struct hufblock_context : hfb::pipeline::Context {};
+struct hufblock_context : hfb::frame::Context {};
 
 namespace hfb::api {
 
 // The caller's options, which may be null or come from another release's header, in this release's layout.
 hufblock_options read_options(const hufblock_options* options);
 
-pipeline::Config make_config(const hufblock_options* options);
+frame::Config make_config(const hufblock_options* options);
 
 // A buffer may be null only if its size is 0.
 Bytes input_buffer(const void* data, size_t size, const char* name);

@@ -1,2 +1,2 @@
-hufblock_test(container_test SOURCES format_test.cpp salvage_test.cpp LIBRARIES hufblock::hufblock)
+hufblock_test(container_test SOURCES format_test.cpp LIBRARIES hufblock::hufblock)
 target_include_directories(container_test SYSTEM PRIVATE "${XXHASH_INCLUDE_DIR}")

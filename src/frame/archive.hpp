@@ -1,0 +1,48 @@
+// Ranged reads through the index. Every method may be called from several threads at once.
+#pragma once
+
+#include <list>
+#include <mutex>
+
+#include "frame/decode.hpp"
+
+namespace hfb::frame {
+
+class Archive {
+ public:
+  Archive(const hufblock_source& source, const Config& config);
+
+  [[nodiscard]] const hufblock_totals& totals() const { return totals_; }
+  // The block that holds `offset`, or null at or past the end.
+  [[nodiscard]] const Place* block_at(uint64_t offset) const;
+
+  size_t read(uint64_t offset, MutableBytes dst) const;
+  void extract(uint64_t offset, uint64_t length, io::Sink& sink) const;
+  void describe(const std::function<void(const char* method, size_t length)>& run) const;
+
+ private:
+  // What one call needs for itself. It remembers the last block that was read in part.
+  struct Workspace {
+    Context context;
+    const Place* cached = nullptr;
+    Buffer cache;
+  };
+  class Loan;
+
+  [[nodiscard]] uint64_t clip(uint64_t offset, uint64_t length) const;
+  size_t read_part(Workspace& workspace, const Place& place, uint64_t offset, MutableBytes dst) const;
+  void decode(Workspace& workspace, uint64_t begin, uint64_t end, io::Sink& sink) const;
+
+  Config config_;
+  mutable io::Source source_;  // only its thread-safe methods are used after construction
+  std::vector<Place> places_;
+  hufblock_totals totals_;
+
+  // One call at a time gets the worker threads; the others, which are threads already, work alone.
+  mutable Context shared_;
+  mutable std::mutex shared_mutex_;
+  mutable std::list<Workspace> idle_;
+  mutable std::mutex idle_mutex_;
+};
+
+}  // namespace hfb::frame

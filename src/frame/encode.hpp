@@ -1,0 +1,41 @@
+// Turns input into the blocks of one frame.
+#pragma once
+
+#include "frame/context.hpp"
+#include "io/sink.hpp"
+#include "io/source.hpp"
+
+namespace hfb::frame {
+
+// Called for each block on the thread that has just coded it, so from several threads at once. The functions that it
+// returns are then called in block order, one at a time. In the frame a block takes container::kBlockOverhead bytes
+// more than its payload.
+using BlockObserver = std::function<std::function<void()>(Bytes original, block::Kind kind, Bytes payload)>;
+
+class FrameEncoder {
+ public:
+  // `trailer` is room for the index. All arguments must outlive the encoder.
+  FrameEncoder(const Config& config, io::Sink& sink, std::vector<uint8_t>& trailer,
+               const BlockObserver* observer = nullptr);
+
+  // Writes all of `source` as blocks of the configured size, and a last one that may be shorter.
+  void add(io::Source& source, Context& context);
+  hufblock_totals finish();
+
+ private:
+  class Run;
+  void start();
+  void seal(Job& job);
+
+  const Config& config_;
+  io::Sink& sink_;
+  std::vector<uint8_t>& trailer_;
+  const BlockObserver* observer_;
+  container::FrameTally tally_;
+};
+
+// Writes all of `source` as one frame.
+hufblock_totals compress(const Config& config, io::Source& source, io::Sink& sink,
+                         const BlockObserver* observer = nullptr);
+
+}  // namespace hfb::frame

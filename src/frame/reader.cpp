@@ -1,0 +1,54 @@
+#include "frame/reader.hpp"
+
+#include <algorithm>
+
+namespace hfb::frame {
+namespace {
+
+// Threads share only the blocks of a stream that have already arrived, so it is read well ahead for them.
+size_t read_ahead(const Config& config, const io::Source& source) {
+  return config.threads == 1 || source.seekable() ? 64 << 10 : 4 << 20;
+}
+
+}  // namespace
+
+Reader::Reader(const hufblock_source& source, const Config& config)
+    : config_(config), source_(source), cursor_(source_, read_ahead(config, source_)) {}
+
+size_t Reader::read(MutableBytes dst) {
+  if (dst.empty()) return 0;
+  while (decoded_.empty()) {
+    const Place* next = nullptr;
+    unless_failed(error_, [&] { next = parser_.peek(true); });
+    if (next == nullptr) {
+      source_.leave_at(cursor_.position());
+      return 0;
+    }
+    const size_t block_size = next->entry.original_size;
+    if (dst.size() >= block_size) {
+      if (const size_t size = decode_into(dst); size != 0) return size;
+      continue;
+    }
+    if (batch_size_ == 0 && next->number != 0) batch_size_ = batch_size(config_.threads, block_size);
+    MutableBytes room;
+    unless_failed(error_, [&] { room = buffer_.take(std::max(block_size, batch_size_)); });
+    decoded_ = room.first(decode_into(room));
+  }
+  const size_t size = std::min(dst.size(), decoded_.size());
+  std::memcpy(dst.data(), decoded_.data(), size);
+  decoded_ = decoded_.subspan(size);
+  return size;
+}
+
+// A failure is kept for the call after the good bytes.
+size_t Reader::decode_into(MutableBytes room) {
+  io::Sink sink(room);
+  try {
+    decode_blocks(config_, *Lease(config_, own_context_), source_, parser_, sink, {.stop_early = true});
+  } catch (...) {
+    error_ = std::current_exception();
+  }
+  return sink.written();
+}
+
+}  // namespace hfb::frame
