@@ -1,7 +1,8 @@
 // Each stage of the codec alone, on data that is in the cache: a piece from the middle of each input in turn.
-#include "block/filter_chooser.hpp"
-#include "code/table.hpp"
-#include "kernels/histogram.hpp"
+#include "filter/chooser.hpp"
+#include "huffman/table.hpp"
+#include "huffman/tuning.hpp"
+#include "kernels/dispatch.hpp"
 #include "suite.hpp"
 
 namespace bench {
@@ -12,21 +13,21 @@ using kernels::Kernel;
 
 constexpr size_t kPiece = 32 << 10;
 constexpr size_t kRoom = 4 * kPiece;
-constexpr code::Prices kPrices{code::kBit / 64, code::kBit / 1600};
+constexpr huffman::Prices kPrices = huffman::kUsual.prices(kPiece);
 
 struct Piece {
   Bytes bytes;
-  code::Counts counts;
-  code::Lengths lengths;
-  code::Tree tree;
-  code::Ranks ranks;
+  huffman::Counts counts;
+  huffman::Lengths lengths;
+  huffman::Tree tree;
+  huffman::Ranks ranks;
   samples::Data body = samples::Data(kRoom + kernels::kSlack);
 };
 
 struct Memory {
   Buffer list_buffer;
   Buffer output_buffer;
-  uint8_t* lists = block::take_lists(list_buffer);
+  uint8_t* lists = huffman::take_lists(list_buffer);
   uint8_t* output = output_buffer.take(2 * kRoom).data();
   std::array<uint8_t*, kernels::kMaxWidth> planes{};
   kernels::Upcoming nothing;
@@ -37,13 +38,13 @@ struct Memory {
   }
 
   uint8_t* const* planes_of(size_t elements) {
-    for (size_t k = 0; k * elements < kPiece; ++k) planes[k] = lists + k * block::plane_stride(elements);
+    for (size_t k = 0; k * elements < kPiece; ++k) planes[k] = lists + k * huffman::plane_stride(elements);
     return planes.data();
   }
 };
 
 uint8_t* encode(const Kernel& kernel, const Piece& piece, uint8_t* out, Memory& memory) {
-  return kernel
+  return kernel.loops<kernels::HuffmanLoops>()
       .encode(piece.tree, piece.ranks, piece.bytes.data(), kPiece, out, out + kRoom, memory.lists, memory.nothing)
       .end;
 }
@@ -56,10 +57,10 @@ std::vector<Piece> prepare(const std::vector<Input>& inputs) {
     piece.bytes = Bytes(inputs[i].data).subspan(inputs[i].data.size() / 16 * 8, kPiece);
     piece.counts = kernels::count_all(piece.bytes);
     // So that even constant or random data has a legal code.
-    code::Counts weights = piece.counts;
+    huffman::Counts weights = piece.counts;
     weights[0] += kPiece / 64, weights[1] += 1;
-    piece.lengths = code::priced_lengths(weights, kPrices);
-    code::invert(piece.tree, code::build_tree(piece.lengths, piece.tree), piece.ranks);
+    piece.lengths = huffman::priced_lengths(weights, kPrices);
+    huffman::invert(piece.tree, huffman::build_tree(piece.lengths, piece.tree), piece.ranks);
     piece.counts = weights;
     encode(kernels::kPortable, piece, piece.body.data(), memory);
   }
@@ -91,15 +92,17 @@ class Registrar {
 
 void add_kernel_stages(const Registrar& stages, const Kernel& k) {
   const std::string name = std::string(k.name) + "/";
-  stages.add(name + "checksum", [&k](Piece& p, Memory&) { return k.hash(p.bytes.data(), kPiece, 0); });
+  stages.add(name + "checksum", [&k](Piece& p, Memory&) { return kernels::checksum(k, p.bytes, 0); });
   stages.add(name + "encode", [&k](Piece& p, Memory& m) { return encode(k, p, m.output, m); });
   stages.add(name + "decode", [&k](Piece& p, Memory& m) {
-    return k.decode(p.tree, p.body.data(), p.body.data() + kRoom, kPiece, m.output, m.lists, m.nothing);
+    return k.loops<kernels::HuffmanLoops>().decode(p.tree, p.body.data(), p.body.data() + kRoom, kPiece, m.output,
+                                                   m.lists, m.nothing);
   });
-  stages.add(name + "sparse_split",
-             [&k](Piece& p, Memory& m) { return k.split_sparse(p.bytes.data(), kPiece, 0, m.lists, m.output); });
+  stages.add(name + "sparse_split", [&k](Piece& p, Memory& m) {
+    return k.loops<kernels::HuffmanLoops>().split_sparse(p.bytes.data(), kPiece, 0, m.lists, m.output);
+  });
   stages.add(name + "sparse_merge", [&k](Piece& p, Memory& m) {
-    k.merge_sparse(p.body.data(), kPiece, 0, m.lists, m.output, m.nothing);
+    k.loops<kernels::HuffmanLoops>().merge_sparse(p.body.data(), kPiece, 0, m.lists, m.output, m.nothing);
     return m.output;
   });
   constexpr const char* kFilters[] = {"planes", "float", "delta"};
@@ -108,11 +111,11 @@ void add_kernel_stages(const Registrar& stages, const Kernel& k) {
       const std::string filter = name + kFilters[transform] + std::to_string(1 << log_width);
       const size_t n = kPiece >> log_width;
       stages.add(filter + "_apply", [=, &k](Piece& p, Memory& m) {
-        k.to_planes[transform][log_width](p.bytes.data(), n, m.planes_of(n));
+        k.loops<kernels::PlaneLoops>().to_planes[transform][log_width](p.bytes.data(), n, m.planes_of(n));
         return m.lists;
       });
       stages.add(filter + "_undo", [=, &k](Piece&, Memory& m) {
-        k.from_planes[transform][log_width](m.planes_of(n), n, m.output);
+        k.loops<kernels::PlaneLoops>().from_planes[transform][log_width](m.planes_of(n), n, m.output);
         return m.output;
       });
     }
@@ -125,11 +128,11 @@ void register_stages(const std::vector<Input>& inputs) {
   const Registrar stages(inputs);
   stages.add("count_all", [](Piece& p, Memory&) { return kernels::count_all(p.bytes); });
   stages.add("count_sample", [](Piece& p, Memory&) { return kernels::count_sample(p.bytes, 16, 0); });
-  stages.add("choose_filter", [](Piece& p, Memory&) { return block::FilterChooser(p.bytes, {}, {}).next(0, kPiece); });
-  stages.add("entropy", [](Piece& p, Memory&) { return code::source_entropy(p.counts); });
-  stages.add("optimal_lengths", [](Piece& p, Memory&) { return code::optimal_lengths(p.counts); });
-  stages.add("priced_lengths", [](Piece& p, Memory&) { return code::priced_lengths(p.counts, kPrices); });
-  stages.add("build_tree", [](Piece& p, Memory&) { return code::build_tree(p.lengths, p.tree); });
+  stages.add("choose_filter", [](Piece& p, Memory&) { return filter::Chooser(p.bytes, {}, {}).next(0, kPiece); });
+  stages.add("entropy", [](Piece& p, Memory&) { return huffman::source_entropy(p.counts); });
+  stages.add("optimal_lengths", [](Piece& p, Memory&) { return huffman::optimal_lengths(p.counts); });
+  stages.add("priced_lengths", [](Piece& p, Memory&) { return huffman::priced_lengths(p.counts, kPrices); });
+  stages.add("build_tree", [](Piece& p, Memory&) { return huffman::build_tree(p.lengths, p.tree); });
   for (const Kernel* kernel : kernels::available()) add_kernel_stages(stages, *kernel);
 }
 

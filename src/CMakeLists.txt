@@ -15,11 +15,11 @@ function(hufblock_objects name)
 endfunction()
 
 # The codec has no threads and no I/O, so it also builds where oneTBB is absent.
-set(codec_folders base kernels code huffman filter match block)
+set(codec_folders base kernels huffman filter match block)
 hufblock_objects(hufblock_codec ${codec_folders})
 # Only its headers: the packaged target also names a library, xtl, that does not exist.
 target_include_directories(hufblock_codec SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
-include(kernels/isa_flags.cmake)
+include(kernels/isas.cmake)
 
 if(HUFBLOCK_CODEC_ONLY)
   return()

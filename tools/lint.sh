@@ -26,7 +26,7 @@ lint_shell() {
 
 # Most of clang-tidy's time goes on library headers, so the files of each of these sets are checked as one.
 tidy_sets=(
-  "src/code src/block"
+  "src/huffman src/filter src/match src/block"
   "src/container src/io src/parallel src/frame src/salvage src/hfmn src/analysis src/api"
   "tools/hufblock"
   "tests/container"

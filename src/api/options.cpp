@@ -10,6 +10,9 @@ namespace {
 constexpr size_t kDefaultBlockSize = 1 << 20;
 constexpr size_t kMaxStructSize = 4096;
 
+// By HUFBLOCK_EFFORT_*.
+constexpr unsigned kLevelOfEffort[] = {block::kDefaultLevel, block::kFastestLevel, block::kBestLevel};
+
 void require(bool condition, const char* message) {
   if (!condition) throw Failure(HUFBLOCK_ERROR_ARGUMENT, message);
 }
@@ -40,8 +43,7 @@ frame::Config make_config(const hufblock_options* options) {
   require(given.filter <= HUFBLOCK_FILTER_DELTA, "the filter is not one of HUFBLOCK_FILTER_*");
   require(given.width == 0 || (given.width <= 8 && std::has_single_bit(given.width)), "the width must be 1, 2, 4 or 8");
   return {.kernel = &kernels::select(given.kernel),
-          .settings = {static_cast<block::Effort>(given.effort), static_cast<block::FilterChoice>(given.filter),
-                       given.width},
+          .settings = {kLevelOfEffort[given.effort], static_cast<block::FilterChoice>(given.filter), given.width},
           .block_size = block_size,
           .threads = given.threads,
           .max_output = given.max_output == 0 ? UINT64_MAX : given.max_output,

@@ -16,6 +16,9 @@ static_assert(std::endian::native == std::endian::little, "fields are copied to 
 using Bytes = std::span<const uint8_t>;
 using MutableBytes = std::span<uint8_t>;
 
+// The smallest that any supported system has.
+inline constexpr size_t kPageSize = 4096;
+
 template <class T>
 T load_le(const uint8_t* from) {
   T value;

@@ -6,22 +6,16 @@
 #include <memory>
 
 #include "base/bytes.hpp"
+#include "block/settings.hpp"
 #include "kernels/dispatch.hpp"
 
 namespace hfb::block {
 
-// The values are those of the block header's kind field.
-enum class Kind : uint8_t { stored = 0, coded = 1 };
+// The values are those of the block header's kind field. block.cpp is the one place that tells them apart.
+enum class Kind : uint8_t { stored = 0, coded = 1, extended = 2 };
 
-// The values are those of HUFBLOCK_EFFORT_* and HUFBLOCK_FILTER_*.
-enum class Effort : uint8_t { normal = 0, fast = 1, best = 2 };
-enum class FilterChoice : uint8_t { automatic = 0, none = 1, planes = 2, floats = 3, delta = 4 };
-
-struct Settings {
-  Effort effort = Effort::normal;
-  FilterChoice filter = FilterChoice::automatic;
-  unsigned width = 0;  // 1, 2, 4 or 8; 0 leaves the choice to the encoder
-};
+// Whether a data block of this kind can be decoded. Any other is "unsupported".
+bool is_known_kind(uint8_t kind);
 
 struct Encoded {
   Kind kind;
@@ -29,7 +23,7 @@ struct Encoded {
   uint64_t checksum;  // XXH3-64 of the original bytes
 };
 
-// Scratch memory is allocated on first use and kept; it stays under 4 MiB for any block size.
+// Scratch memory is allocated on first use and kept.
 class Encoder {
  public:
   Encoder();

@@ -2,24 +2,24 @@
 #pragma once
 
 #include "base/bytes.hpp"
-#include "kernels/kernel.hpp"
+#include "kernels/checksum_loops.hpp"
 
 namespace hfb::block {
 
 class Checksum {
  public:
   Checksum(const kernels::Kernel& kernel, size_t block_size, uint64_t seed)
-      : kernel_(kernel), size_(block_size), seed_(seed) {}
+      : loops_(kernel.loops<kernels::ChecksumLoops>()), size_(block_size), seed_(seed) {}
 
   void add(Bytes part) {
     if (part.size() == size_) {  // a small block is quicker without the streaming state
-      value_ = kernel_.hash(part.data(), size_, seed_);
+      value_ = loops_.hash(part.data(), size_, seed_);
       return;
     }
-    if (done_ == 0) kernel_.hash_start(state_, seed_);
-    kernel_.hash_add(state_, part.data(), part.size());
+    if (done_ == 0) loops_.hash_start(state_, seed_);
+    loops_.hash_add(state_, part.data(), part.size());
     done_ += part.size();
-    if (done_ == size_) value_ = kernel_.hash_finish(state_);
+    if (done_ == size_) value_ = loops_.hash_finish(state_);
   }
 
   // Once the whole block has been added.
@@ -27,7 +27,7 @@ class Checksum {
 
  private:
   kernels::HashState state_;
-  const kernels::Kernel& kernel_;
+  const kernels::ChecksumLoops& loops_;
   size_t size_;
   uint64_t seed_;
   size_t done_ = 0;

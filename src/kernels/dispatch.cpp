@@ -6,26 +6,30 @@
 #include <string_view>
 
 #include "base/failure.hpp"
-#include "kernels/kernel.hpp"
+#include "kernels/checksum_loops.hpp"
 
 namespace hfb::kernels {
 namespace {
 
-struct Choice {
+[[maybe_unused]] constexpr Kernel kAvx512{"avx512", IsaId::avx512};
+[[maybe_unused]] constexpr Kernel kAvx2{"avx2", IsaId::avx2};
+[[maybe_unused]] constexpr Kernel kNeon{"neon", IsaId::neon};
+
+struct Candidate {
   std::string_view name;
   const Kernel* kernel;  // null if it cannot run here
 };
 
-using Choices = std::array<Choice, 4>;
+using Candidates = std::array<Candidate, 4>;
 
 // Fastest first.
-Choices detect() {
+Candidates detect() {
   const Kernel* avx512 = nullptr;
   const Kernel* avx2 = nullptr;
   const Kernel* neon = nullptr;
 #if defined(__x86_64__)
   // These tests include XGETBV, so they fail where the OS does not save the wider registers.
-  // They must cover every flag in isa_flags.cmake.
+  // They must cover every flag in isas.cmake.
   __builtin_cpu_init();
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
       __builtin_cpu_supports("popcnt")) {
@@ -51,9 +55,9 @@ const Kernel& select(const char* name) {
   if (from_environment) name = std::getenv(kVariable);
   const bool any = name == nullptr || *name == '\0';
   const auto subject = [&] { return (from_environment ? std::string(kVariable) + "=" : "kernel ") + name; };
-  for (const Choice& choice : detect()) {
-    if (any ? choice.kernel == nullptr : choice.name != name) continue;
-    if (choice.kernel != nullptr) return *choice.kernel;
+  for (const Candidate& candidate : detect()) {
+    if (any ? candidate.kernel == nullptr : candidate.name != name) continue;
+    if (candidate.kernel != nullptr) return *candidate.kernel;
     throw Failure(HUFBLOCK_ERROR_UNSUPPORTED, subject() + ": this CPU does not support that kernel");
   }
   throw Failure(HUFBLOCK_ERROR_ARGUMENT, subject() + ": unknown kernel; choose avx512, avx2, neon or portable");
@@ -61,8 +65,8 @@ const Kernel& select(const char* name) {
 
 std::vector<const Kernel*> available() {
   std::vector<const Kernel*> kernels;
-  for (const Choice& choice : detect()) {
-    if (choice.kernel != nullptr) kernels.push_back(choice.kernel);
+  for (const Candidate& candidate : detect()) {
+    if (candidate.kernel != nullptr) kernels.push_back(candidate.kernel);
   }
   return kernels;
 }
@@ -70,7 +74,7 @@ std::vector<const Kernel*> available() {
 const char* name_of(const Kernel& kernel) { return kernel.name; }
 
 uint64_t checksum(const Kernel& kernel, Bytes data, uint64_t seed) {
-  return kernel.hash(data.data(), data.size(), seed);
+  return kernel.loops<ChecksumLoops>().hash(data.data(), data.size(), seed);
 }
 
 }  // namespace hfb::kernels

@@ -6,10 +6,9 @@
 #include <vector>
 
 #include "base/bytes.hpp"
+#include "kernels/kernel.hpp"
 
 namespace hfb::kernels {
-
-struct Kernel;
 
 // The kernel called `name`; for a null name the one that $HUFBLOCK_KERNEL names, or else the fastest.
 // Throws Failure for a name that is unknown, or whose instructions this CPU or OS lacks.

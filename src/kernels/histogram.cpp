@@ -22,30 +22,30 @@ class Tally {
     }
   }
 
-  [[nodiscard]] code::Counts sum() const {
-    code::Counts counts;
-    for (unsigned s = 0; s < code::kSymbols; ++s) counts[s] = parts_[0][s] + parts_[1][s] + parts_[2][s] + parts_[3][s];
+  [[nodiscard]] Counts sum() const {
+    Counts counts;
+    for (unsigned s = 0; s < kSymbols; ++s) counts[s] = parts_[0][s] + parts_[1][s] + parts_[2][s] + parts_[3][s];
     return counts;
   }
 
  private:
   // The padding keeps one symbol's counters from sharing their low address bits.
-  std::array<std::array<uint32_t, code::kSymbols + 8>, 4> parts_{};
+  std::array<std::array<uint32_t, kSymbols + 8>, 4> parts_{};
 };
 
 }  // namespace
 
-code::Counts count_all(Bytes data) {
+Counts count_all(Bytes data) {
   Tally tally;
   size_t i = 0;
 #pragma GCC unroll 4
   for (; i + kRun <= data.size(); i += kRun) tally.add_run(&data[i]);
-  code::Counts counts = tally.sum();
+  Counts counts = tally.sum();
   for (; i < data.size(); ++i) ++counts[data[i]];
   return counts;
 }
 
-code::Counts count_sample(Bytes data, size_t every, uint32_t seed) {
+Counts count_sample(Bytes data, size_t every, uint32_t seed) {
   const size_t stride = kRun * every;
   if (every == 1 || data.size() < stride) return count_all(data);
   Tally tally;
@@ -57,11 +57,11 @@ code::Counts count_sample(Bytes data, size_t every, uint32_t seed) {
   return tally.sum();
 }
 
-void count_bytes(Bytes data, std::span<uint64_t, code::kSymbols> counts) {
+void count_bytes(Bytes data, std::span<uint64_t, kSymbols> counts) {
   constexpr size_t kStep = size_t{1} << 30;
   for (size_t i = 0; i < data.size(); i += kStep) {
-    const code::Counts part = count_all(data.subspan(i, std::min(kStep, data.size() - i)));
-    for (unsigned symbol = 0; symbol < code::kSymbols; ++symbol) counts[symbol] += part[symbol];
+    const Counts part = count_all(data.subspan(i, std::min(kStep, data.size() - i)));
+    for (unsigned symbol = 0; symbol < kSymbols; ++symbol) counts[symbol] += part[symbol];
   }
 }
 

@@ -1,22 +1,25 @@
 // Counting bytes. Scalar on every CPU: the encoder saves time by counting only a sample.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
 #include "base/bytes.hpp"
-#include "code/entropy.hpp"
+#include "kernels/tree.hpp"
 
 namespace hfb::kernels {
 
+using Counts = std::array<uint32_t, kSymbols>;
+
 // `data` is shorter than 4 GiB.
-code::Counts count_all(Bytes data);
+Counts count_all(Bytes data);
 
 // Adds to counts that have no such limit.
-void count_bytes(Bytes data, std::span<uint64_t, code::kSymbols> counts);
+void count_bytes(Bytes data, std::span<uint64_t, kSymbols> counts);
 
 // Counts about one byte in `every`, a power of two, in short runs at irregular places that `seed` fixes.
-code::Counts count_sample(Bytes data, size_t every, uint32_t seed);
+Counts count_sample(Bytes data, size_t every, uint32_t seed);
 
 // A fixed series of 16-bit numbers for placing samples. A regular stride would resonate with the rows of an image or
 // the records of a table.

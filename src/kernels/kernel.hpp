@@ -1,43 +1,43 @@
-// What each instruction set provides. Plain data only: the per-ISA files include this, and must not
-// instantiate inline functions that the linker could share with code built for the baseline CPU.
+// A kernel is the set of all loops for one instruction set.
+//
+// The loops come in families. A family has a table of function pointers, such as HuffmanLoops in huffman_loops.hpp,
+// and one file in loops/ that fills the table in. The build compiles each of those files once for each instruction set.
+// The tables hold plain data only: an inline function that is compiled with and without -mavx2 is one symbol, and the
+// linker may keep either copy.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 
-#include "code/tree.hpp"
-
 namespace hfb::kernels {
 
-// Kernels work in whole vectors. Unless a function is marked exact, it may read and write this many bytes
-// past the end of each buffer. What it finds there never affects the result.
+// Loops work in whole vectors. Unless one is marked exact, it may read and write this many bytes past the end of each
+// buffer. What it finds there never affects the result.
 inline constexpr size_t kSlack = 128;
 
-// The most symbols that go down a tree at once. Their lists then stay in or near the first-level cache.
-inline constexpr size_t kMaxPiece = size_t{1} << 16;
+enum class IsaId : uint8_t { portable, avx2, avx512, neon };
 
-// Fields are packed in tiles of 8 rows by this many columns.
-inline constexpr size_t kTileColumns = 64;
+// Each file in loops/ defines this for its family and the instruction set that it is being compiled for.
+template <class Loops, IsaId>
+const Loops& built_loops();
 
-// What a list of n symbols occupies in scratch memory: it starts on a cache line, and a list that is merged in place
-// moves up by at most one line for each level of the tree.
-inline constexpr size_t kListSlack = kSlack + 64 * (code::kMaxLength + 1);
+struct Kernel {
+  const char* name;
+  IsaId isa;
 
-// The scratch memory that a piece of n symbols needs is kLiveLists * n + kLiveSlack. A path takes at most
-// 7 zero branches, each of which starts a list, and the finished lists that wait beside it hold n symbols in all.
-inline constexpr size_t kLiveLists = 9;
-inline constexpr size_t kLiveSlack = (code::kMaxLength + 2) * (kListSlack + 64);
-
-// The values are those of the format.
-enum class Transform : uint8_t { none = 0, rotate = 1, delta = 2 };
-inline constexpr size_t kTransforms = 3;
-inline constexpr size_t kWidths = 4;  // 1, 2, 4 and 8 bytes
-inline constexpr size_t kMaxWidth = 8;
-
-// Room for a streaming XXH3 state.
-struct alignas(64) HashState {
-  uint8_t bytes[640];
+  template <class Loops>
+  [[nodiscard]] const Loops& loops() const {
+#if defined(__x86_64__)
+    if (isa == IsaId::avx2) return built_loops<Loops, IsaId::avx2>();
+    if (isa == IsaId::avx512) return built_loops<Loops, IsaId::avx512>();
+#elif defined(__aarch64__)
+    if (isa == IsaId::neon) return built_loops<Loops, IsaId::neon>();
+#endif
+    return built_loops<Loops, IsaId::portable>();
+  }
 };
+
+inline constexpr Kernel kPortable{"portable", IsaId::portable};
 
 // Memory that will be needed next. The loops that wait on arithmetic fetch it into the cache as they go.
 // Its pages must have been touched: a fetch from one that is not mapped yet walks the page tables every time.
@@ -46,47 +46,5 @@ struct Upcoming {
   size_t size = 0;
   size_t pace = 0;  // bytes to fetch for each 64 symbols through a branch
 };
-
-struct Encoding {
-  bool has_codes;  // for all the symbols; if not, nothing useful was written
-  uint8_t* end;    // of the output, or null if that would pass the limit
-};
-
-struct Kernel {
-  const char* name;
-
-  // XXH3-64. Exact.
-  uint64_t (*hash)(const uint8_t* data, size_t size, uint64_t seed);
-  void (*hash_start)(HashState& state, uint64_t seed);
-  void (*hash_add)(HashState& state, const uint8_t* data, size_t size);
-  uint64_t (*hash_finish)(const HashState& state);
-
-  // Codes n symbols, which are read exactly.
-  Encoding (*encode)(const code::Tree& tree, const code::Ranks& ranks, const uint8_t* symbols, size_t n, uint8_t* out,
-                     const uint8_t* limit, uint8_t* scratch, Upcoming& upcoming);
-
-  // Decodes n symbols. Returns the end of the input used, or null if that would pass `limit`.
-  const uint8_t* (*decode)(const code::Tree& tree, const uint8_t* in, const uint8_t* limit, size_t n, uint8_t* out,
-                           uint8_t* scratch, Upcoming& upcoming);
-
-  // Sets a bit for each of n symbols that is not `common`, lists those symbols, and returns how many there are.
-  // Reads exactly.
-  size_t (*split_sparse)(const uint8_t* symbols, size_t n, uint8_t common, uint8_t* bitmap, uint8_t* others);
-  void (*merge_sparse)(const uint8_t* bitmap, size_t n, uint8_t common, const uint8_t* others, uint8_t* out,
-                       Upcoming& upcoming);
-  size_t (*count_ones)(const uint8_t* bitmap, size_t bits);
-
-  // n elements to and from their byte planes, by transform and by log2 of the width. Exact on the elements.
-  void (*to_planes[kTransforms][kWidths])(const uint8_t* elements, size_t n, uint8_t* const* planes);
-  void (*from_planes[kTransforms][kWidths])(const uint8_t* const* planes, size_t n, uint8_t* elements);
-};
-
-extern const Kernel kPortable;
-#if defined(__x86_64__)
-extern const Kernel kAvx2;
-extern const Kernel kAvx512;
-#elif defined(__aarch64__)
-extern const Kernel kNeon;
-#endif
 
 }  // namespace hfb::kernels

@@ -17,7 +17,7 @@ using samples::operator+;  // NOLINT(misc-unused-using-decls): the check misses 
 namespace {
 
 constexpr size_t kKiB = 1024;
-constexpr Settings kUnfiltered{Effort::normal, FilterChoice::none, 0};
+constexpr Settings kUnfiltered{kDefaultLevel, FilterChoice::none, 0};
 
 struct Coded {
   Kind kind;
@@ -42,7 +42,7 @@ class Rig {
     const auto side = data.size() % 3 == 1 ? Guarded::Side::start : Guarded::Side::end;
     std::optional<Coded> first;
     for (const kernels::Kernel* kernel : kernels::available()) {
-      CAPTURE(kernels::name_of(*kernel), data.size(), settings.effort, settings.filter, settings.width);
+      CAPTURE(kernels::name_of(*kernel), data.size(), settings.level, settings.filter, settings.width);
       const MutableBytes room = payload_.room(data.size(), side);
       const Encoded encoded = encoder_.encode(*kernel, settings, original_.hold(data, 0, side), kSeed, room);
       const Data payload(room.begin(), room.begin() + static_cast<ptrdiff_t>(encoded.size));
@@ -88,12 +88,12 @@ void check_every_filter(Rig& rig, size_t longest, size_t step) {
     for (const unsigned width : {1U, 2U, 4U, 8U}) {
       samples::Random random(width);
       const Data data = samples::elements(longest, width, [&] { return random.below(3) * 0x8101010101010101; });
-      for (size_t n = 1; n < longest; n += step) rig.round_trip(prefix(data, n), {Effort::normal, filter, width});
+      for (size_t n = 1; n < longest; n += step) rig.round_trip(prefix(data, n), {kDefaultLevel, filter, width});
       const char* name = filter == FilterChoice::planes   ? "planes:"
                          : filter == FilterChoice::floats ? "float:"
                                                           : "delta:";
       const std::string method = filter == FilterChoice::planes && width == 1 ? "" : name + std::to_string(width);
-      const Coded coded = rig.round_trip(data, {Effort::normal, filter, width});
+      const Coded coded = rig.round_trip(data, {kDefaultLevel, filter, width});
       CHECK(coded.kind == Kind::coded);
       CHECK(coded.bytes_coded_as(method) >= longest - 2 * width);
     }
@@ -102,11 +102,11 @@ void check_every_filter(Rig& rig, size_t longest, size_t step) {
 
 }  // namespace
 
-TEST_CASE("a short block of each kind comes back at each effort") {
+TEST_CASE("a short block of each kind comes back at each level") {
   Rig rig(8 * kKiB);
-  for (const Effort effort : {Effort::fast, Effort::normal, Effort::best}) {
+  for (const unsigned level : {kFastestLevel, kDefaultLevel, kBestLevel}) {
     for (const Data& data : {samples::skewed(3001, 1), samples::scattered(8000, 50, 2), samples::walk(4003, 2, 9, 3)}) {
-      CHECK(rig.round_trip(data, {effort, FilterChoice::automatic, 0}).size() < data.size() * 3 / 4);
+      CHECK(rig.round_trip(data, {level, FilterChoice::automatic, 0}).size() < data.size() * 3 / 4);
     }
   }
   check_every_filter(rig, 1100, 211);
@@ -134,7 +134,7 @@ TEST_CASE("lengths around the edges of pieces, chunks and segments come back", "
   }
 }
 
-TEST_CASE("data that changes its kind is followed, at every effort", "[heavy]") {
+TEST_CASE("data that changes its kind is followed, at every level", "[heavy]") {
   constexpr size_t kPart = 300 * kKiB + 1;
   const Data data = mixture(kPart);
   Rig rig(data.size());
@@ -144,8 +144,8 @@ TEST_CASE("data that changes its kind is followed, at every effort", "[heavy]") 
   }
   const size_t normal = rig.round_trip(data).size();
   CHECK(normal < apart * 1.04);
-  CHECK(rig.round_trip(data, {Effort::fast, FilterChoice::automatic, 0}).size() < apart * 1.12);
-  CHECK(rig.round_trip(data, {Effort::best, FilterChoice::automatic, 0}).size() < normal);
+  CHECK(rig.round_trip(data, {kFastestLevel, FilterChoice::automatic, 0}).size() < apart * 1.12);
+  CHECK(rig.round_trip(data, {kBestLevel, FilterChoice::automatic, 0}).size() < normal);
 }
 
 TEST_CASE("sizes are near what the sources allow", "[heavy]") {
@@ -206,7 +206,7 @@ TEST_CASE("where two arrays of weights meet, the filter that wins there is not k
 TEST_CASE("a damaged payload gives an error or some bytes, the same on every kernel") {
   const Data data = samples::skewed(700, 1) + samples::scattered(3000, 30, 2);
   Rig rig(data.size());
-  const Coded intact = rig.round_trip(data, {Effort::normal, FilterChoice::planes, 2});
+  const Coded intact = rig.round_trip(data, {kDefaultLevel, FilterChoice::planes, 2});
   const auto outcome = [&](const kernels::Kernel& kernel, const Coded& coded) -> std::optional<Data> {
     try {
       return rig.decode(kernel, coded, data.size());

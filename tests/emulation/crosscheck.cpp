@@ -17,8 +17,10 @@
 
 namespace {
 
-using hfb::block::Effort;
 using hfb::block::FilterChoice;
+using hfb::block::kBestLevel;
+using hfb::block::kDefaultLevel;
+using hfb::block::kFastestLevel;
 using samples::Data;
 using samples::operator+;  // NOLINT(misc-unused-using-decls): the check misses operators
 
@@ -48,8 +50,8 @@ Data mixture(size_t size) {
          samples::uniform(size, 2);
 }
 
-void add_automatic_cases(std::vector<Case>& cases, size_t size, Effort effort) {
-  const auto add = [&](const char* name, Data data) { cases.push_back({name, std::move(data), {.effort = effort}}); };
+void add_automatic_cases(std::vector<Case>& cases, size_t size, unsigned level) {
+  const auto add = [&](const char* name, Data data) { cases.push_back({name, std::move(data), {.level = level}}); };
   add("text", samples::skewed(size, size));
   add("long tail", long_tailed(size));
   for (const unsigned symbols : {1, 2, 4, 16, 64, 100, 200, 256}) add("uniform", samples::uniform(size, size, symbols));
@@ -58,10 +60,10 @@ void add_automatic_cases(std::vector<Case>& cases, size_t size, Effort effort) {
   for (const unsigned width : {2, 4, 8}) add("weights", weights(size, width));
 }
 
-void add_forced_cases(std::vector<Case>& cases, size_t size, Effort effort) {
+void add_forced_cases(std::vector<Case>& cases, size_t size, unsigned level) {
   for (const auto filter : {FilterChoice::none, FilterChoice::planes, FilterChoice::floats, FilterChoice::delta}) {
     for (const unsigned width : {1, 2, 4, 8}) {
-      cases.push_back({"walk", walk(size + width, width), {effort, filter, width}});
+      cases.push_back({"walk", walk(size + width, width), {level, filter, width}});
     }
   }
 }
@@ -69,19 +71,19 @@ void add_forced_cases(std::vector<Case>& cases, size_t size, Effort effort) {
 // The sizes run from less than a vector to many segments, with ragged ends.
 std::vector<Case> make_cases(bool quick) {
   std::vector<Case> cases;
-  for (const Effort effort : {Effort::normal, Effort::fast, Effort::best}) {
-    const bool thorough = !quick && effort == Effort::normal;
-    if (quick && effort != Effort::normal) continue;
+  for (const unsigned level : {kDefaultLevel, kFastestLevel, kBestLevel}) {
+    const bool thorough = !quick && level == kDefaultLevel;
+    if (quick && level != kDefaultLevel) continue;
     for (const size_t size : {1, 63, 700, 4096, 9001, 20011, 70001, 140003}) {
       if (!thorough && size != 700 && size != 20011) continue;
-      add_automatic_cases(cases, size, effort);
-      add_forced_cases(cases, size, effort);
+      add_automatic_cases(cases, size, level);
+      add_forced_cases(cases, size, level);
     }
   }
   const size_t part = quick ? 50'001 : 170'001;
   const Data mixed = mixture(part);
-  for (const Effort effort : {Effort::normal, Effort::fast, Effort::best}) {
-    cases.push_back({"mixed", mixed, {.effort = effort}});
+  for (const unsigned level : {kDefaultLevel, kFastestLevel, kBestLevel}) {
+    cases.push_back({"mixed", mixed, {.level = level}});
   }
   cases.push_back({"text", samples::skewed(6 * part, 3), {}});
   return cases;
@@ -147,8 +149,8 @@ int check_records(const std::vector<Case>& cases, const std::vector<const hfb::k
       const bool restored = decodes(decoder, *kernel, record, test.data);
       if (same && restored) continue;
       ++failures;
-      std::printf("%s: %s, %zu bytes, effort %d, filter %d, width %u:%s%s\n", hfb::kernels::name_of(*kernel),
-                  test.name.c_str(), test.data.size(), static_cast<int>(test.settings.effort),
+      std::printf("%s: %s, %zu bytes, level %d, filter %d, width %u:%s%s\n", hfb::kernels::name_of(*kernel),
+                  test.name.c_str(), test.data.size(), static_cast<int>(test.settings.level),
                   static_cast<int>(test.settings.filter), test.settings.width, same ? "" : " encodes differently",
                   restored ? "" : " decodes wrongly");
     }

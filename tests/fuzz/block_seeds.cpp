@@ -19,7 +19,7 @@ int main(int argc, char** argv) try {
         samples::Data seed(kSizeBytes + data.size());
         const size_t size = data.size();
         std::memcpy(seed.data(), &size, kSizeBytes);
-        const Encoded encoded = encoder.encode(hfb::kernels::select(nullptr), {Effort::best, filter, width}, data, 0,
+        const Encoded encoded = encoder.encode(hfb::kernels::select(nullptr), {kBestLevel, filter, width}, data, 0,
                                                std::span(seed).subspan(kSizeBytes));
         if (encoded.kind != Kind::coded) continue;
         std::ofstream(std::filesystem::path(argv[1]) / std::to_string(count++), std::ios::binary)

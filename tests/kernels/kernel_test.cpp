@@ -6,7 +6,8 @@
 #include <catch2/catch.hpp>
 
 #include "base/failure.hpp"
-#include "code/table.hpp"
+#include "huffman/table.hpp"
+#include "kernels/checksum_loops.hpp"
 #include "kernels/dispatch.hpp"
 #include "kernels/histogram.hpp"
 #include "reference.hpp"
@@ -15,29 +16,25 @@
 
 using namespace hfb;
 using namespace hfb::kernels;
+using reference::kSizes;
+using reference::same;
 using samples::Data;
 using samples::Guarded;
 
 namespace {
 
-bool same(Bytes a, Bytes b) { return std::equal(a.begin(), a.end(), b.begin(), b.end()); }
-
-// Around the edges of vectors, words and tiles.
-constexpr size_t kSizes[] = {1,  2,   7,   8,   9,   15,  16,  17,  31,  33,  63,  64,
-                             65, 129, 255, 257, 319, 321, 511, 512, 513, 777, 1025};
-
 struct Code {
-  code::Tree tree{};
-  code::Ranks ranks{};
+  huffman::Tree tree{};
+  huffman::Ranks ranks{};
 
   // `codes` has the number of codes of each length, from 1 up. They go to scattered symbols.
   explicit Code(const std::vector<unsigned>& codes) {
-    code::Lengths lengths{};
+    huffman::Lengths lengths{};
     uint8_t symbol = 5;
     for (size_t i = 0; i < codes.size(); ++i) {
       for (unsigned k = 0; k < codes[i]; ++k) lengths[symbol += 37] = static_cast<uint8_t>(i + 1);
     }
-    code::invert(tree, code::build_tree(lengths, tree), ranks);
+    huffman::invert(tree, huffman::build_tree(lengths, tree), ranks);
   }
 };
 
@@ -48,7 +45,7 @@ std::vector<Code> awkward_codes() {
     flat.back() = 1U << width;
     codes.emplace_back(flat);
   }
-  std::vector<unsigned> chain(code::kMaxLength, 1);
+  std::vector<unsigned> chain(huffman::kMaxLength, 1);
   chain.back() = 2;
   codes.emplace_back(chain);
   codes.emplace_back(std::vector<unsigned>{0, 0, 0, 0, 0, 0, 1, 253, 2});  // all symbols, and leaves of every width
@@ -63,8 +60,9 @@ class Rig {
   // The body lasts until the next call. It is empty if the kernel found no room or no code.
   Bytes encode(const Kernel& kernel, const Code& code, const Data& symbols, size_t room, bool& has_codes) {
     uint8_t* out = out_.room(room + kSlack).data();
-    const Encoding result = kernel.encode(code.tree, code.ranks, in_.hold(symbols).data(), symbols.size(), out,
-                                          out + room, scratch(symbols.size()), upcoming_);
+    const Encoding result =
+        kernel.loops<HuffmanLoops>().encode(code.tree, code.ranks, in_.hold(symbols).data(), symbols.size(), out,
+                                            out + room, scratch(symbols.size()), upcoming_);
     has_codes = result.has_codes;
     return result.has_codes && result.end != nullptr ? Bytes(out, result.end) : Bytes();
   }
@@ -73,7 +71,8 @@ class Rig {
   Bytes decode(const Kernel& kernel, const Code& code, Bytes body, size_t n) {
     const uint8_t* in = in_.hold(body, kSlack).data();
     uint8_t* out = out_.room(n + kSlack).data();
-    const uint8_t* end = kernel.decode(code.tree, in, in + body.size(), n, out, scratch(n), upcoming_);
+    const uint8_t* end =
+        kernel.loops<HuffmanLoops>().decode(code.tree, in, in + body.size(), n, out, scratch(n), upcoming_);
     return end == in + body.size() ? Bytes(out, n) : Bytes();
   }
 
@@ -99,25 +98,6 @@ class Rig {
   Guarded scratch_;
   Upcoming upcoming_;
 };
-
-void check_filter(const Data& bytes, size_t transform, size_t log_width, const Guarded& edge, const Guarded* rooms) {
-  const size_t width = size_t{1} << log_width;
-  const size_t n = bytes.size() / width;
-  const std::vector<Data> expected = reference::planes(bytes, width, static_cast<Transform>(transform));
-  for (const Kernel* kernel : available()) {
-    for (const auto side : {Guarded::Side::start, Guarded::Side::end}) {
-      CAPTURE(kernel->name, transform, width, n);
-      uint8_t* planes[kMaxWidth];
-      for (size_t k = 0; k < width; ++k) planes[k] = rooms[k].hold(Data(n), kSlack).data();
-      kernel->to_planes[transform][log_width](edge.hold(bytes, 0, side).data(), n, planes);
-      bool all_same = true;
-      for (size_t k = 0; k < width; ++k) all_same = all_same && same({planes[k], n}, expected[k]);
-      const MutableBytes restored = edge.hold(Data(bytes.size()), 0, side);
-      kernel->from_planes[transform][log_width](planes, n, restored.data());
-      REQUIRE((all_same && same(restored, bytes)));
-    }
-  }
-}
 
 }  // namespace
 
@@ -155,7 +135,7 @@ TEST_CASE("the longest piece stays inside its scratch memory on any path", "[hea
   Rig rig(kMaxPiece);
   for (const Code& code : awkward_codes()) {
     rig.check(code, samples::uniform(kMaxPiece, 2, code.ranks.count));
-    for (const code::Node node : code.tree.nodes) {
+    for (const huffman::Node node : code.tree.nodes) {
       if (node.zero == 0 && node.width != 0) rig.check(code, Data(kMaxPiece, node.first_rank));
     }
   }
@@ -196,29 +176,16 @@ TEST_CASE("sparse lists split and merge") {
         CAPTURE(kernel->name, n, alphabet);
         uint8_t* bits = bitmaps.room(bitmap.size() + kSlack).data();
         uint8_t* list = lists.room(others.size() + kSlack).data();
-        REQUIRE(kernel->split_sparse(in.hold(symbols).data(), n, common, bits, list) == others.size());
+        REQUIRE(kernel->loops<HuffmanLoops>().split_sparse(in.hold(symbols).data(), n, common, bits, list) ==
+                others.size());
         REQUIRE((same({bits, bitmap.size()}, bitmap) && same({list, others.size()}, others)));
         std::fill_n(bits + bitmap.size(), kSlack, 0xFF);
-        REQUIRE(kernel->count_ones(bits, n) == others.size());
+        REQUIRE(kernel->loops<HuffmanLoops>().count_ones(bits, n) == others.size());
         uint8_t* out = in.hold(Data(n, ~common), kSlack).data();
         Upcoming nothing;
-        kernel->merge_sparse(bits, n, common, list, out, nothing);
+        kernel->loops<HuffmanLoops>().merge_sparse(bits, n, common, list, out, nothing);
         REQUIRE(same({out, n}, symbols));
       }
-    }
-  }
-}
-
-TEST_CASE("filters match the reference at every width") {
-  constexpr size_t kMost = 1100;
-  const Guarded edge(kMost * kMaxWidth);
-  const Guarded rooms[kMaxWidth] = {Guarded(2 * kMost), Guarded(2 * kMost), Guarded(2 * kMost), Guarded(2 * kMost),
-                                    Guarded(2 * kMost), Guarded(2 * kMost), Guarded(2 * kMost), Guarded(2 * kMost)};
-  for (size_t transform = 0; transform < kTransforms; ++transform) {
-    for (size_t log_width = 0; log_width < kWidths; ++log_width) {
-      for (const size_t n : kSizes)
-        check_filter(samples::uniform(n << log_width, n), transform, log_width, edge, rooms);
-      check_filter(samples::walk(kMost << log_width, size_t{1} << log_width, 2, 1), transform, log_width, edge, rooms);
     }
   }
 }
@@ -233,10 +200,10 @@ TEST_CASE("checksums are XXH3, whole or in parts") {
       const uint64_t expected = XXH3_64bits_withSeed(data.data(), n, seed);
       CHECK(checksum(*kernel, data, seed) == expected);
       HashState state;
-      kernel->hash_start(state, seed);
-      kernel->hash_add(state, data.data(), n / 3);
-      kernel->hash_add(state, data.data() + n / 3, n - n / 3);
-      CHECK(kernel->hash_finish(state) == expected);
+      kernel->loops<ChecksumLoops>().hash_start(state, seed);
+      kernel->loops<ChecksumLoops>().hash_add(state, data.data(), n / 3);
+      kernel->loops<ChecksumLoops>().hash_add(state, data.data() + n / 3, n - n / 3);
+      CHECK(kernel->loops<ChecksumLoops>().hash_finish(state) == expected);
     }
   }
 }
@@ -245,13 +212,14 @@ TEST_CASE("bytes are counted exactly, and a sample does not resonate with rows")
   const Guarded in(2048);
   for (const size_t n : kSizes) {
     const Data data = samples::skewed(n, n);
-    code::Counts expected{};
+    huffman::Counts expected{};
     for (const uint8_t byte : data) ++expected[byte];
     REQUIRE(count_all(in.hold(data)) == expected);
   }
   // Each row of 128 bytes is dark in its first half.
   size_t position = 0;
-  const code::Counts sample = count_sample(samples::elements(1 << 17, 1, [&] { return position++ / 64 % 2; }), 16, 0);
+  const huffman::Counts sample =
+      count_sample(samples::elements(1 << 17, 1, [&] { return position++ / 64 % 2; }), 16, 0);
   CHECK(sample[0] + sample[1] == 1 << 13);
   CHECK(sample[0] == Approx(1 << 12).epsilon(0.1));
 }

@@ -3,7 +3,9 @@
 
 #include <vector>
 
-#include "kernels/kernel.hpp"
+#include "base/bytes.hpp"
+#include "kernels/huffman_loops.hpp"
+#include "kernels/plane_loops.hpp"
 #include "support/samples.hpp"
 
 namespace reference {
@@ -14,7 +16,7 @@ inline void set_bit(Data& bytes, size_t byte, size_t bit, bool value) {
   bytes[byte] |= static_cast<uint8_t>((value ? 1 : 0) << bit);
 }
 
-inline void append_part(const hfb::code::Tree& tree, hfb::code::Node node, const Data& ranks, Data& out) {
+inline void append_part(const hfb::kernels::Tree& tree, hfb::kernels::Node node, const Data& ranks, Data& out) {
   const size_t start = out.size();
   const size_t n = ranks.size();
   if (node.zero != 0) {
@@ -41,7 +43,7 @@ inline void append_part(const hfb::code::Tree& tree, hfb::code::Node node, const
   }
 }
 
-inline Data body(const hfb::code::Tree& tree, const Data& ranks) {
+inline Data body(const hfb::kernels::Tree& tree, const Data& ranks) {
   Data out;
   append_part(tree, tree.nodes[0], ranks, out);
   return out;
@@ -64,5 +66,11 @@ inline std::vector<Data> planes(const Data& bytes, size_t width, hfb::kernels::T
   }
   return result;
 }
+
+inline bool same(hfb::Bytes a, hfb::Bytes b) { return std::equal(a.begin(), a.end(), b.begin(), b.end()); }
+
+// Around the edges of vectors, words and tiles.
+inline constexpr size_t kSizes[] = {1,  2,   7,   8,   9,   15,  16,  17,  31,  33,  63,  64,
+                                    65, 129, 255, 257, 319, 321, 511, 512, 513, 777, 1025};
 
 }  // namespace reference

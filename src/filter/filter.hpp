@@ -1,0 +1,49 @@
+// What a filter is, and the header of a segment that uses one.
+#pragma once
+
+#include "huffman/headers.hpp"
+#include "kernels/plane_loops.hpp"
+
+namespace hfb::filter {
+
+using huffman::Header;
+
+// The most original bytes in a segment. They and their planes then fit the second-level cache together.
+inline constexpr size_t kMaxSegment = huffman::kMaxPlane;
+
+struct Filter {
+  kernels::Transform transform = kernels::Transform::none;
+  uint8_t log_width = 0;
+
+  [[nodiscard]] size_t width() const { return size_t{1} << log_width; }
+  // The segment's bytes are its one plane.
+  [[nodiscard]] bool is_identity() const { return *this == Filter{}; }
+  // Unfiltered bytes pass about 2.5 branches each; of filtered ones, many are stored and pass none.
+  [[nodiscard]] size_t fetch_pace() const { return is_identity() ? 28 : 64; }
+  bool operator==(const Filter&) const = default;
+};
+
+struct SegmentHeader {
+  Filter filter;
+  size_t elements;
+
+  [[nodiscard]] size_t size() const { return elements << filter.log_width; }
+
+  [[nodiscard]] Header pack() const {
+    return {static_cast<uint8_t>(static_cast<unsigned>(filter.transform) << 2 | filter.log_width),
+            static_cast<uint32_t>(elements)};
+  }
+
+  // `room` is what the block still lacks.
+  static SegmentHeader unpack(Header header, size_t room) {
+    if (header.type >> 2 >= kernels::kTransforms) fail_corrupt("a segment has an unknown filter");
+    const SegmentHeader segment{
+        {static_cast<kernels::Transform>(header.type >> 2), static_cast<uint8_t>(header.type & 3)}, header.number};
+    if (segment.elements == 0 || segment.size() > kMaxSegment || segment.size() > room) {
+      fail_corrupt("a segment has an impossible length");
+    }
+    return segment;
+  }
+};
+
+}  // namespace hfb::filter

@@ -1,0 +1,103 @@
+#include "filter/segment_encoder.hpp"
+
+#include <algorithm>
+
+namespace hfb::filter {
+namespace {
+
+// Fewer are stored, since they would not pay for the headers of their planes.
+constexpr size_t kFewestElements = 16;
+
+// Room for the headers of a stretch that does not shrink.
+constexpr size_t kTrialOverhead = 512;
+
+}  // namespace
+
+// A second encoder, which codes a stretch only to learn its size.
+struct SegmentEncoder::Trials {
+  huffman::PlaneEncoder planes;
+  SegmentEncoder segments;
+  Buffer output;
+};
+
+SegmentEncoder::SegmentEncoder() = default;
+SegmentEncoder::~SegmentEncoder() = default;
+
+void SegmentEncoder::start_block(const kernels::Kernel& kernel, const Options& options, Bytes block,
+                                 huffman::PlaneEncoder& planes, huffman::PayloadWriter& out) {
+  kernel_ = &kernel;
+  options_ = options;
+  block_ = block;
+  planes_ = &planes;
+  out_ = &out;
+  chooser_.emplace(block, options, [this](size_t start, const Stretch& stretch) { return trial(start, stretch); });
+  passed_ = written_ = 0;
+  used_extensions_ = false;
+}
+
+size_t SegmentEncoder::trial(size_t start, const Stretch& stretch) {
+  if (!trials_) trials_ = std::make_unique_for_overwrite<Trials>();
+  const MutableBytes room = trials_->output.take(stretch.end - start + kTrialOverhead);
+  huffman::PayloadWriter out(room.first(room.size() - 1));
+  trials_->planes.start_block(*kernel_, huffman::kUsual, options_.filter != FilterChoice::none);
+  trials_->segments.start_block(*kernel_, options_, block_, trials_->planes, out);
+  trials_->segments.skip_to(start);
+  trials_->segments.encode(stretch);
+  trials_->segments.store_up_to(stretch.end);
+  return out.full() ? room.size() : out.size();
+}
+
+void SegmentEncoder::encode(const Stretch& stretch) {
+  const Filter filter = stretch.choice.filter;
+  const size_t start = passed_ + ((stretch.choice.phase - passed_) & (filter.width() - 1));
+  if (start >= stretch.end) return;
+  const size_t elements = std::min(stretch.end - start, kMaxSegment) >> filter.log_width;
+  if (elements < kFewestElements) return;
+  const Bytes bytes = block_.subspan(start, elements << filter.log_width);
+  passed_ = start + bytes.size();
+  planes_->upcoming().pace = filter.fetch_pace();
+  if (filter.is_identity()) {
+    encode_unfiltered(start, bytes);
+  } else {
+    encode_filtered(start, {filter, elements});
+  }
+}
+
+void SegmentEncoder::encode_unfiltered(size_t start, Bytes bytes) {
+  const std::span<const huffman::Run> runs = planes_->survey(bytes);
+  if (std::none_of(runs.begin(), runs.end(), [](const huffman::Run& run) { return run.is_compressible(); })) return;
+  begin_segment(start, {Filter{}, bytes.size()});
+  planes_->encode(bytes, runs, 0, *out_);
+}
+
+void SegmentEncoder::encode_filtered(size_t start, const SegmentHeader& segment) {
+  const Filter filter = segment.filter;
+  const size_t stride = huffman::plane_stride(segment.elements);
+  uint8_t* scratch = plane_room_.take(stride * filter.width()).data();
+  std::array<uint8_t*, kernels::kMaxWidth> planes{};
+  for (size_t k = 0; k < filter.width(); ++k) planes[k] = scratch + k * stride;
+  kernel_->loops<kernels::PlaneLoops>().to_planes[static_cast<size_t>(filter.transform)][filter.log_width](
+      &block_[start], segment.elements, planes.data());
+  begin_segment(start, segment);
+  for (unsigned k = 0; k < filter.width() && !out_->full(); ++k) {
+    planes_->encode({planes[k], segment.elements}, k, *out_);
+  }
+}
+
+void SegmentEncoder::begin_segment(size_t start, const SegmentHeader& segment) {
+  store_up_to(start);
+  out_->put(segment.pack());
+  written_ = start + segment.size();
+}
+
+// Bytes that were passed over are copied only when something coded follows, or else the block is stored whole.
+void SegmentEncoder::store_up_to(size_t end) {
+  while (written_ < end) {
+    const Bytes bytes = block_.subspan(written_, std::min(end - written_, kMaxSegment));
+    out_->put(SegmentHeader{Filter{}, bytes.size()}.pack());
+    out_->put_plane(huffman::PlaneForm::pieces, [&] { out_->put_stored_piece(bytes); });
+    written_ += bytes.size();
+  }
+}
+
+}  // namespace hfb::filter

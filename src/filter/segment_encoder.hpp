@@ -1,0 +1,64 @@
+// Turns stretches of a block into filtered segments.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "filter/chooser.hpp"
+#include "huffman/plane_encoder.hpp"
+
+namespace hfb::filter {
+
+// Its scratch memory is kept from block to block. Between calls it knows how much of the block the payload holds, so
+// that the caller can put segments of its own between those written here.
+class SegmentEncoder {
+ public:
+  SegmentEncoder();
+  ~SegmentEncoder();
+
+  // `planes` has been started for the block. The arguments must last until the next call.
+  void start_block(const kernels::Kernel& kernel, const Options& options, Bytes block, huffman::PlaneEncoder& planes,
+                   huffman::PayloadWriter& out);
+
+  // The longest stretch from `start` that one choice suits. Each call starts where the last stretch ended.
+  Stretch choose(size_t start, size_t limit) { return chooser_->next(start, limit); }
+
+  // Codes the bytes up to the stretch's end that have not been dealt with. It may leave a few, such as those of a split
+  // element, for the next call, and it passes over bytes that do not shrink.
+  void encode(const Stretch& stretch);
+
+  // Makes the payload hold the block up to `end`, by storing what it lacks.
+  void store_up_to(size_t end);
+
+  // The caller has itself made the payload hold the block up to `end`.
+  void skip_to(size_t end) { passed_ = written_ = end; }
+
+  // How many original bytes have been coded or passed over, and how many of those the payload holds.
+  [[nodiscard]] size_t passed() const { return passed_; }
+  [[nodiscard]] size_t written() const { return written_; }
+
+  // Whether a segment of this block needs the extended kind.
+  [[nodiscard]] bool used_extensions() const { return used_extensions_; }
+
+ private:
+  struct Trials;
+
+  size_t trial(size_t start, const Stretch& stretch);
+  void encode_unfiltered(size_t start, Bytes bytes);
+  void encode_filtered(size_t start, const SegmentHeader& segment);
+  void begin_segment(size_t start, const SegmentHeader& segment);
+
+  const kernels::Kernel* kernel_ = nullptr;
+  Options options_;
+  Bytes block_;
+  huffman::PlaneEncoder* planes_ = nullptr;
+  huffman::PayloadWriter* out_ = nullptr;
+  std::optional<Chooser> chooser_;
+  size_t passed_ = 0;
+  size_t written_ = 0;
+  bool used_extensions_ = false;
+  Buffer plane_room_;
+  std::unique_ptr<Trials> trials_;
+};
+
+}  // namespace hfb::filter

@@ -1,0 +1,69 @@
+// Codes one plane: as stored, constant and Huffman pieces, or as a sparse bitmap and its values.
+#pragma once
+
+#include <array>
+
+#include "huffman/payload_writer.hpp"
+#include "huffman/runs.hpp"
+#include "huffman/table.hpp"
+
+namespace hfb::huffman {
+
+class PlaneEncoder {
+ public:
+  // Planes of different statistics should use different channels, since each channel remembers its last table.
+  static constexpr unsigned kChannels = 16;
+
+  // Forgets the tables of the block before. `tuning` must last until the next call.
+  void start_block(const kernels::Kernel& kernel, const Tuning& tuning, bool allow_sparse);
+
+  kernels::Upcoming& upcoming() { return upcoming_; }
+
+  // Samples a plane, which is read exactly. The result lasts until the next plane is surveyed.
+  std::span<const Run> survey(Bytes plane) { return finders_[0].find(plane, *tuning_); }
+
+  // `runs` is the plane's survey. A plane has at most kMaxPlane symbols, and may have none.
+  void encode(Bytes plane, std::span<const Run> runs, unsigned channel, PayloadWriter& out);
+  void encode(Bytes plane, unsigned channel, PayloadWriter& out) { encode(plane, survey(plane), channel, out); }
+
+ private:
+  struct StoredTable {
+    std::array<uint8_t, kMaxTableSize> bytes;
+    size_t size;
+
+    static StoredTable of(const Lengths& lengths) {
+      StoredTable stored;
+      stored.size = write_table(lengths, stored.bytes);
+      return stored;
+    }
+  };
+
+  struct Table {
+    Lengths lengths;
+    Tree tree;
+    Ranks ranks;  // none while the slot is empty
+    Cost excess;  // bits a symbol above the entropy that it was made for
+    StoredTable stored;
+    bool sent;
+  };
+
+  void encode_plane(Bytes plane, std::span<const Run> runs, unsigned slot, unsigned nesting, PayloadWriter& out);
+  bool try_sparse(Bytes plane, std::span<const Run> runs, unsigned slot, unsigned nesting, PayloadWriter& out);
+  void encode_run(const Run& run, unsigned slot, PayloadWriter& out);
+  void encode_piece(Bytes symbols, unsigned slot, PayloadWriter& out);
+  kernels::Encoding try_piece(Bytes symbols, unsigned slot, PayloadWriter& out);
+  bool choose_table(const Run& surveyed, Table& table) const;
+  [[nodiscard]] Lengths fit_lengths(const Counts& sample, size_t symbols, bool more_may_come) const;
+  static void install(const Lengths& lengths, const StoredTable& stored, Table& table);
+
+  const kernels::HuffmanLoops* loops_ = nullptr;
+  const Tuning* tuning_ = nullptr;
+  bool allow_sparse_ = false;
+  kernels::Upcoming upcoming_;
+  std::array<Table, kSlots> tables_;
+  std::array<RunFinder, kMaxNesting + 1> finders_;
+  std::array<Buffer, kMaxNesting> sparse_parts_;
+  Buffer lists_;
+};
+
+}  // namespace hfb::huffman

@@ -1,0 +1,87 @@
+// The algorithms in loops/ are written once, over a class `Isa` that each instruction set defines in this folder. All
+// of it has internal linkage, so that the linker cannot swap one instruction set's code into another's.
+//
+//   Vec<T>                         a vector of unsigned T, with + - & | ^ and shifts (T wider than a byte)
+//   load, store, splat<T>, as<T>   moves and casts
+//   max(a, b)                      of bytes
+//   Lookup<Bits>(table)(vectors)   replaces indexes, which are in range, by entries of a table of 2^Bits bytes
+//   at_least(p, v), differs(p, v)  one bit for each of 64 bytes
+//   split, keep_ones               deal 64 bytes to two lists by a mask, or only to the second
+//   merge, merge_ones              the reverse; merge_ones takes a constant for the first list
+//   count_ones(p, words)           set bits in 64-bit words
+//   zip, unzip                     interleave the bytes of two vectors, and back
+//   after_zips, before_unzips      put 128-bit parts in order, where zip and unzip stay inside them
+//   running_sum<T>, splat_last<T>  for undoing differences
+#pragma once
+
+#include "base/assert.hpp"
+#include "kernels/kernel.hpp"
+
+#define HFB_INLINE [[gnu::always_inline]] inline
+#define HFB_UNROLL _Pragma("GCC unroll 16")
+
+namespace hfb::kernels {
+namespace {
+
+// Symbols for each word of a bitmap.
+constexpr size_t kWord = 64;
+
+template <class Isa>
+using ByteVec = typename Isa::template Vec<uint8_t>;
+
+template <class T>
+HFB_INLINE T read(const void* from) {
+  T value;
+  __builtin_memcpy(&value, from, sizeof value);
+  return value;
+}
+
+template <class T>
+HFB_INLINE void write(void* to, const T& value) {
+  __builtin_memcpy(to, &value, sizeof value);
+}
+
+constexpr size_t round_up(size_t n, size_t step) { return (n + step - 1) / step * step; }
+constexpr size_t bytes_for(size_t bits) { return (bits + 7) / 8; }
+constexpr uint64_t low_bits(size_t n) { return (uint64_t{1} << n) - 1; }
+
+// Claims the share of the upcoming memory that goes with a list of n symbols, and fetches some of it for each word.
+class Fetcher {
+ public:
+  // With no share left it fetches `idle` over and over, which is cheaper than a branch as long as that is mapped.
+  HFB_INLINE Fetcher(Upcoming& upcoming, size_t n, const uint8_t* idle) : next_(idle) {
+    const size_t share = (n + kWord - 1) / kWord * upcoming.pace;
+    if (share == 0 || share > upcoming.size) return;
+    next_ = upcoming.next;
+    pace_ = upcoming.pace;
+    upcoming.next += share;
+    upcoming.size -= share;
+  }
+
+  HFB_INLINE void step() {
+    __builtin_prefetch(next_, 0, 2);
+    next_ += pace_;
+  }
+
+ private:
+  const uint8_t* next_;
+  size_t pace_ = 0;
+};
+
+// Hides where a value came from, so that the compiler cannot rearrange its arithmetic into more instructions.
+template <class T>
+HFB_INLINE T opaque(T value) {
+  asm("" : "+r"(value));
+  return value;
+}
+
+// For instruction sets whose zip and unzip cross the whole vector.
+struct WholeVectorZips {
+  template <class Vectors>
+  HFB_INLINE static void after_zips(Vectors& /*v*/) {}
+  template <class Vectors>
+  HFB_INLINE static void before_unzips(Vectors& /*v*/) {}
+};
+
+}  // namespace
+}  // namespace hfb::kernels

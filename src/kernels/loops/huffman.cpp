@@ -1,0 +1,15 @@
+// The entropy stage.
+#include "kernels/isa/target.hpp"
+#include "kernels/loops/huffman/decode.hpp"
+#include "kernels/loops/huffman/encode.hpp"
+
+namespace hfb::kernels {
+
+template <>
+const HuffmanLoops& built_loops<HuffmanLoops, Target::kId>() {
+  static constexpr HuffmanLoops kLoops{encode<Target>, decode<Target>, split_sparse<Target>, merge_sparse<Target>,
+                                       count_ones<Target>};
+  return kLoops;
+}
+
+}  // namespace hfb::kernels

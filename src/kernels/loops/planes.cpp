@@ -1,0 +1,164 @@
+// The filters: transform each element, then deal its bytes to one plane each.
+#include "kernels/isa/target.hpp"
+#include "kernels/plane_loops.hpp"
+
+namespace hfb::kernels {
+namespace {
+
+template <class Isa, class T>
+struct Elements {
+  using V = typename Isa::template Vec<T>;
+  static constexpr int kBits = 8 * sizeof(T);
+
+  // x86 has no shifts of bytes, so those go as pairs and lose the bits that cross.
+  template <int Bits>
+  HFB_INLINE static V down(V v) {
+    if constexpr (sizeof(T) == 1) {
+      return Isa::template as<T>(Isa::template as<uint16_t>(v) >> Bits) & Isa::splat(T{0xFF >> Bits});
+    } else {
+      return v >> Bits;
+    }
+  }
+
+  template <int Bits>
+  HFB_INLINE static V up(V v) {
+    if constexpr (sizeof(T) == 1) {
+      return Isa::template as<T>(Isa::template as<uint16_t>(v) << Bits) & Isa::splat(T{0xFF << Bits & 0xFF});
+    } else {
+      return v << Bits;
+    }
+  }
+
+  HFB_INLINE static V rotate_left(V v) { return (v + v) | down<kBits - 1>(v); }
+  HFB_INLINE static V rotate_right(V v) { return down<1>(v) | up<kBits - 1>(v); }
+  // 0, -1, 1, -2, 2 ... become 0, 1, 2, 3, 4 ...
+  HFB_INLINE static V zigzag(V v) { return (v + v) ^ (Isa::splat(T{0}) - down<kBits - 1>(v)); }
+  HFB_INLINE static V unzigzag(V v) { return down<1>(v) ^ (Isa::splat(T{0}) - (v & Isa::splat(T{1}))); }
+};
+
+// Each round moves one bit of a byte's position in its element to the index of its vector.
+template <class Isa, size_t Width>
+HFB_INLINE void deinterleave(ByteVec<Isa> (&v)[Width]) {
+  Isa::before_unzips(v);
+  HFB_UNROLL
+  for (size_t round = 1; round < Width; round *= 2) {
+    ByteVec<Isa> next[Width];
+    HFB_UNROLL
+    for (size_t k = 0; k < Width / 2; ++k) Isa::unzip(v[2 * k], v[2 * k + 1], next[k], next[k + Width / 2]);
+    HFB_UNROLL
+    for (size_t k = 0; k < Width; ++k) v[k] = next[k];
+  }
+}
+
+template <class Isa, size_t Width>
+HFB_INLINE void interleave(ByteVec<Isa> (&v)[Width]) {
+  HFB_UNROLL
+  for (size_t round = 1; round < Width; round *= 2) {
+    ByteVec<Isa> next[Width];
+    HFB_UNROLL
+    for (size_t k = 0; k < Width / 2; ++k) Isa::zip(v[k], v[k + Width / 2], next[2 * k], next[2 * k + 1]);
+    HFB_UNROLL
+    for (size_t k = 0; k < Width; ++k) v[k] = next[k];
+  }
+  Isa::after_zips(v);
+}
+
+// Filters one vector for each plane. For differences, the element before `elements` must be readable.
+template <class Isa, class T, Transform Kind>
+HFB_INLINE void filter_step(const uint8_t* elements, uint8_t* const (&planes)[sizeof(T)], size_t at) {
+  using E = Elements<Isa, T>;
+  ByteVec<Isa> v[sizeof(T)];
+  HFB_UNROLL
+  for (size_t k = 0; k < sizeof(T); ++k) {
+    const uint8_t* from = elements + k * sizeof v[0];
+    auto x = Isa::template as<T>(Isa::load(from));
+    if constexpr (Kind == Transform::rotate) x = E::rotate_left(x);
+    if constexpr (Kind == Transform::delta) x = E::zigzag(x - Isa::template as<T>(Isa::load(from - sizeof(T))));
+    v[k] = Isa::template as<uint8_t>(x);
+  }
+  deinterleave<Isa>(v);
+  HFB_UNROLL
+  for (size_t k = 0; k < sizeof(T); ++k) Isa::store(planes[k] + at, v[k]);
+}
+
+template <class Isa, class T, Transform Kind>
+HFB_INLINE void unfilter_step(const uint8_t* const (&planes)[sizeof(T)], size_t at, uint8_t* elements,
+                              typename Isa::template Vec<T>& previous) {
+  using E = Elements<Isa, T>;
+  ByteVec<Isa> v[sizeof(T)];
+  HFB_UNROLL
+  for (size_t k = 0; k < sizeof(T); ++k) v[k] = Isa::load(planes[k] + at);
+  interleave<Isa>(v);
+  HFB_UNROLL
+  for (size_t k = 0; k < sizeof(T); ++k) {
+    auto x = Isa::template as<T>(v[k]);
+    if constexpr (Kind == Transform::rotate) x = E::rotate_right(x);
+    if constexpr (Kind == Transform::delta) {
+      // Only the last addition waits for the vector before.
+      const auto sums = Isa::template running_sum<T>(E::unzigzag(x));
+      x = sums + previous;
+      previous = previous + Isa::template splat_last<T>(sums);
+    }
+    Isa::store(elements + k * sizeof v[0], Isa::template as<uint8_t>(x));
+  }
+}
+
+// Exact on the side of the elements: the first and last steps work on a copy.
+template <class Isa, class T, Transform Kind>
+void to_planes(const uint8_t* elements, size_t n, uint8_t* const* plane_starts) {
+  constexpr size_t kStep = sizeof(ByteVec<Isa>);
+  uint8_t* planes[sizeof(T)];
+  __builtin_memcpy(planes, plane_starts, sizeof planes);
+  for (size_t i = 0; i < n; i += kStep) {
+    const uint8_t* from = elements + i * sizeof(T);
+    uint8_t copy[(kStep + 1) * sizeof(T)];
+    if (__builtin_expect(i == 0 || n - i < kStep, 0)) {
+      __builtin_memset(copy, 0, sizeof copy);
+      if (i != 0) write(copy, read<T>(from - sizeof(T)));
+      __builtin_memcpy(copy + sizeof(T), from, (n - i < kStep ? n - i : kStep) * sizeof(T));
+      from = copy + sizeof(T);
+    }
+    filter_step<Isa, T, Kind>(from, planes, i);
+  }
+}
+
+template <class Isa, class T, Transform Kind>
+void from_planes(const uint8_t* const* plane_starts, size_t n, uint8_t* elements) {
+  constexpr size_t kStep = sizeof(ByteVec<Isa>);
+  const uint8_t* planes[sizeof(T)];
+  __builtin_memcpy(planes, plane_starts, sizeof planes);
+  auto previous = Isa::splat(T{0});
+  size_t i = 0;
+  for (; i + kStep <= n; i += kStep) unfilter_step<Isa, T, Kind>(planes, i, elements + i * sizeof(T), previous);
+  if (i < n) {
+    uint8_t copy[kStep * sizeof(T)];
+    unfilter_step<Isa, T, Kind>(planes, i, copy, previous);
+    __builtin_memcpy(elements + i * sizeof(T), copy, (n - i) * sizeof(T));
+  }
+}
+
+template <class Isa, Transform Kind>
+constexpr void add_filters(PlaneLoops& loops) {
+  auto& to = loops.to_planes[static_cast<size_t>(Kind)];
+  auto& from = loops.from_planes[static_cast<size_t>(Kind)];
+  to[0] = to_planes<Isa, uint8_t, Kind>, from[0] = from_planes<Isa, uint8_t, Kind>;
+  to[1] = to_planes<Isa, uint16_t, Kind>, from[1] = from_planes<Isa, uint16_t, Kind>;
+  to[2] = to_planes<Isa, uint32_t, Kind>, from[2] = from_planes<Isa, uint32_t, Kind>;
+  to[3] = to_planes<Isa, uint64_t, Kind>, from[3] = from_planes<Isa, uint64_t, Kind>;
+}
+
+}  // namespace
+
+template <>
+const PlaneLoops& built_loops<PlaneLoops, Target::kId>() {
+  static constexpr PlaneLoops kLoops = [] {
+    PlaneLoops loops{};
+    add_filters<Target, Transform::none>(loops);
+    add_filters<Target, Transform::rotate>(loops);
+    add_filters<Target, Transform::delta>(loops);
+    return loops;
+  }();
+  return kLoops;
+}
+
+}  // namespace hfb::kernels
