@@ -190,3 +190,10 @@ def wrap(file: IO[bytes], mode: str = "rb", **options: Unpack[Options]) -> Any:
 
 
 register_compression("hufblock", wrap, SUFFIX.lstrip("."), force=True)
+
+
+def load_in_dask(sizeof: object) -> None:
+    """An entry point that every Dask process loads as it starts. Importing this module is all that it is for.
+
+    A task carries only the name of a file's compression, and a cluster that does not know the name hangs.
+    """
