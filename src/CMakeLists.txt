@@ -33,6 +33,8 @@ file(GLOB core_folders LIST_DIRECTORIES true RELATIVE "${CMAKE_CURRENT_SOURCE_DI
 list(REMOVE_ITEM core_folders ${codec_folders} python)
 hufblock_objects(hufblock_core ${core_folders})
 target_link_libraries(hufblock_core PUBLIC TBB::tbb Threads::Threads)
+target_include_directories(hufblock_core SYSTEM
+                           PRIVATE $<TARGET_PROPERTY:nlohmann_json::nlohmann_json,INTERFACE_INCLUDE_DIRECTORIES>)
 target_compile_definitions(hufblock_core PRIVATE HUFBLOCK_VERSION="${PROJECT_VERSION}")
 
 if(NOT DEFINED BUILD_SHARED_LIBS)

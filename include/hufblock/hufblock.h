@@ -31,7 +31,8 @@ typedef enum hufblock_status {
   HUFBLOCK_ERROR_IO = 7,               /* a source or sink failed; errno holds its code */
   HUFBLOCK_ERROR_ARGUMENT = 8,         /* the caller's mistake */
   HUFBLOCK_ERROR_RESOURCES = 9,        /* out of memory; threads that cannot be started are done without */
-  HUFBLOCK_ERROR_CANCELLED = 10        /* the progress callback asked to stop */
+  HUFBLOCK_ERROR_CANCELLED = 10,       /* the progress callback asked to stop */
+  HUFBLOCK_ERROR_BASE = 11             /* the base is missing, unreadable, not the right one, or has changed */
 } hufblock_status;
 
 /* Describes the calling thread's last failure, with the block and byte range where there is one.

@@ -8,13 +8,32 @@ namespace hfb::api {
 namespace {
 
 constexpr size_t kDefaultBlockSize = 1 << 20;
+// Far more than any release will need, so that a struct which was never initialised is refused.
 constexpr size_t kMaxStructSize = 4096;
+constexpr uint32_t kMaxWidth = 256;
 
 // By HUFBLOCK_EFFORT_*.
 constexpr unsigned kLevelOfEffort[] = {block::kDefaultLevel, block::kFastestLevel, block::kBestLevel};
 
 void require(bool condition, const char* message) {
   if (!condition) throw Failure(HUFBLOCK_ERROR_ARGUMENT, message);
+}
+
+block::Settings make_settings(const hufblock_options& given) {
+  require(given.effort <= HUFBLOCK_EFFORT_BEST, "the effort is not one of HUFBLOCK_EFFORT_*");
+  require(given.level <= block::kBestLevel, "the level must be from 1 to 9");
+  require(given.filter <= HUFBLOCK_FILTER_DELTA, "the filter is not one of HUFBLOCK_FILTER_*");
+  require(given.compat <= 1, "compat must be 0 or 1");
+  require(given.width <= kMaxWidth, "the width must be from 1 to 256");
+  if (given.width > 8 || std::popcount(given.width) > 1) {
+    require(given.filter <= HUFBLOCK_FILTER_NONE,
+            "with the planes, float or delta filter the width must be 1, 2, 4 or 8");
+    require(given.compat == 0, "with compat the width must be 1, 2, 4 or 8");
+  }
+  return {.level = given.level != 0 ? given.level : kLevelOfEffort[given.effort],
+          .filter = static_cast<block::FilterChoice>(given.filter),
+          .width = given.width,
+          .compat = given.compat != 0};
 }
 
 }  // namespace
@@ -39,11 +58,8 @@ frame::Config make_config(const hufblock_options* options) {
   const size_t block_size = given.block_size == 0 ? kDefaultBlockSize : given.block_size;
   require(block_size >= HUFBLOCK_MIN_BLOCK_SIZE && block_size <= HUFBLOCK_MAX_BLOCK_SIZE,
           "the block size must be from 4 KiB to 64 MiB");
-  require(given.effort <= HUFBLOCK_EFFORT_BEST, "the effort is not one of HUFBLOCK_EFFORT_*");
-  require(given.filter <= HUFBLOCK_FILTER_DELTA, "the filter is not one of HUFBLOCK_FILTER_*");
-  require(given.width == 0 || (given.width <= 8 && std::has_single_bit(given.width)), "the width must be 1, 2, 4 or 8");
   return {.kernel = &kernels::select(given.kernel),
-          .settings = {kLevelOfEffort[given.effort], static_cast<block::FilterChoice>(given.filter), given.width},
+          .settings = make_settings(given),
           .block_size = block_size,
           .threads = given.threads,
           .max_output = given.max_output == 0 ? UINT64_MAX : given.max_output,

@@ -64,8 +64,11 @@ TEST_CASE("bad options are the caller's mistake") {
                                                      {.block_size = HUFBLOCK_MAX_BLOCK_SIZE + 1},
                                                      {.effort = static_cast<Effort>(3)},
                                                      {.filter = static_cast<Filter>(5)},
-                                                     {.width = 3},
-                                                     {.width = 16},
+                                                     {.filter = Filter::delta, .width = 3},
+                                                     {.width = 16, .compat = 1},
+                                                     {.width = 257},
+                                                     {.level = 10},
+                                                     {.compat = 2},
                                                      {.kernel = "abacus"}}) {
     CHECK(status_of([&] { resolve(options); }) == HUFBLOCK_ERROR_ARGUMENT);
   }
