@@ -1,56 +1,58 @@
 """The fsspec filesystem "hufblock", and the compression of that name, which importing this module registers."""
 
 import contextlib
+import errno
 import io
-from typing import IO, Any, Unpack
+import os
+import sys
+from collections.abc import Iterator
+from typing import IO, Any, Unpack, cast
 
 import fsspec
-from fsspec.compression import register_compression
-from fsspec.implementations.chained import ChainedFileSystem
+from fsspec.callbacks import DEFAULT_CALLBACK
+from fsspec.compression import compr, register_compression
+from fsspec.core import get_compression
+from fsspec.implementations.local import LocalFileSystem
+from fsspec.utils import isfilelike, tokenize
 
 from . import _core
-from ._files import naming
+from ._files import is_seekable, naming
 from ._open import open as open_compressed
-from ._open import parse_options
-from ._outputs import Output
-from ._reading import IndexedContent
+from ._open import parse_mode, parse_options
+from ._outputs import Output, path_output
+from ._reading import IndexedContent, StreamContent, open_archive
+from ._store import Entry, is_folder, os_error, version_of
+from ._store_index import IndexCache
+from ._store_names import SUFFIX
+from ._store_outputs import store_output
+from ._store_plans import Plan, check_distinct
+from ._store_tree import ArchiveTree, as_list
 from ._types import Options
-from ._writing import CompressingFile
+from ._writing import CompressingFile, CompressingTextFile
 
 __all__ = ["HufblockFileSystem"]
 
-SUFFIX = ".hfb"
-
-
-def shown_name(path: str) -> str:
-    stem = path.removesuffix(SUFFIX)
-    return path if stem.endswith((SUFFIX, "/")) or not stem else stem  # so that stored_name() can undo it
-
-
-def stored_name(path: str) -> str:
-    return path if path.endswith(SUFFIX) else path + SUFFIX
-
-
-def shown_entry(stored: dict[str, Any], size: int | None) -> dict[str, Any]:
-    if stored["type"] == "directory":
-        return stored
-    return {**stored, "name": shown_name(stored["name"]), "size": size, "compressed_size": stored["size"]}
+# Every filesystem is expected to take these. This one is synchronous, and keeps no listings.
+FSSPEC_OPTIONS = ("asynchronous", "loop", "use_listings_cache", "listings_expiry_time", "max_paths")
 
 
 class ContentFile(io.BufferedReader):
-    def __init__(self, content: IndexedContent) -> None:
-        super().__init__(content)
-        self.size = content.size
+    """Like NewContentFile, it tells the compression below that this filesystem is doing its work already."""
+
+    def __init__(self, raw: Any) -> None:
+        super().__init__(raw)
+        self.size = getattr(raw, "size", None)
 
 
 class NewContentFile(CompressingFile):
-    """Tells the compression below that this filesystem is doing its work already."""
+    pass
 
 
-class HufblockFileSystem(ChainedFileSystem):  # type: ignore[misc]
+class HufblockFileSystem(ArchiveTree):
     """Shows each NAME.hfb of another filesystem as the decompressed file NAME. Paths may keep the suffix.
 
     The suffix is dropped because Dask takes a name that has it for a compressed stream, and will not split that.
+    Where a folder or an archive is called just NAME, that name is theirs, and NAME.hfb is shown in full.
     """
 
     protocol = "hufblock"
@@ -62,131 +64,213 @@ class HufblockFileSystem(ChainedFileSystem):  # type: ignore[misc]
         target_protocol: str = "file",
         target_options: dict[str, Any] | None = None,
         fo: str | None = None,
-        **options: Unpack[Options],
+        **options: Any,
     ) -> None:
         """`fs` is the filesystem below, unless `target_protocol` and `target_options` describe it.
 
         `options` are those of `hufblock.open`. `fo` is the path in a chained URL, which every call gets again.
         """
-        super().__init__()
-        self.fs = fs if fs is not None else fsspec.filesystem(target_protocol, **(target_options or {}))
-        self._options = parse_options(options)
+        super().__init__(fs if fs is not None else fsspec.filesystem(target_protocol, **(target_options or {})))
+        self._keywords = {name: value for name, value in options.items() if name not in FSSPEC_OPTIONS}
+        self._options = parse_options(cast(Options, self._keywords))
+        self._indexes = IndexCache(self._store)
 
-    @classmethod
-    def _strip_protocol(cls, path: Any) -> Any:
-        stripped = super()._strip_protocol(path)
-        return stripped if isinstance(stripped, list) else shown_name(stripped)
+    # ---- What is known of files ----
 
-    def _stored(self, path: str) -> str:
-        return stored_name(self._strip_protocol(path))
+    def invalidate_cache(self, path: str | None = None) -> None:
+        name = None if path is None else self._clean(path)
+        self._indexes.forget_below(name or "")
+        self.fs.invalidate_cache(name)
 
-    def _archive(self, stored: dict[str, Any]) -> _core.Archive:
-        name = stored["name"]
-        if stored["size"] is None:
-            raise OSError(f"{name}: the store does not tell the file's size, so its index cannot be found")
-        fs = self.fs
+    def _describe(self, name: str, entry: Entry, size: int | None) -> Entry:
+        return entry if is_folder(entry) else {**entry, "name": name, "size": size, "compressed_size": entry["size"]}
 
-        def read_at(offset: int, length: int) -> bytes:
-            data: bytes = fs.cat_file(name, start=offset, end=offset + length)
-            return data
+    def _archive(self, entry: Entry, options: _core.Options | None = None) -> _core.Archive:
+        if is_folder(entry):
+            raise os_error(errno.EISDIR, entry["name"])
+        return self._indexes.get(entry).open(self._store, options or self._options)
 
-        with naming(name):
-            return _core.Archive(read_at, stored["size"], self._options)
-
-    def _find(self, path: str) -> dict[str, Any]:
-        """The store's entry for NAME.hfb, or else for a folder or a hufblock file that is called just NAME."""
-        with contextlib.suppress(FileNotFoundError):
-            return dict(self.fs.info(self._stored(path)))
-        entry = dict(self.fs.info(self._strip_protocol(path) or "/"))
-        if entry["type"] != "directory":
-            try:
-                self._archive(entry)
-            except _core.Error as error:
-                if error.kind == "format":
-                    raise FileNotFoundError(f"{self._stored(path)} does not exist, and {error}") from None
-        return entry
-
-    def info(self, path: str, **kwargs: Any) -> dict[str, Any]:
-        entry = self._find(path)
-        return shown_entry(entry, None if entry["type"] == "directory" else self._archive(entry).size)
-
-    # The inherited forms of these three would take a damaged file for a missing one, and a pattern would skip it.
-    def exists(self, path: str, **kwargs: Any) -> bool:
-        return self._type(path) is not None
-
-    def isfile(self, path: str) -> bool:
-        return self._type(path) not in (None, "directory")
-
-    def isdir(self, path: str) -> bool:
-        return self._type(path) == "directory"
-
-    def _type(self, path: str) -> str | None:
-        try:
-            return str(self._find(path)["type"])
-        except (FileNotFoundError, NotADirectoryError):
-            return None
+    def info(self, path: str, **kwargs: Any) -> Entry:
+        entry = self._entry(path)
+        return entry if is_folder(entry) else self._describe(self._shown(path), entry, self._archive(entry).size)
 
     def ls(self, path: str, detail: bool = True, sizes: bool = True, **kwargs: Any) -> list[Any]:
         """Folders and .hfb files. A size takes a read of the index; it is None after damage, or without `sizes`."""
-        found = self._find(path)
-        if found["type"] != "directory":
-            entries = [found]
-        else:
-            entries = self.fs.ls(found["name"], detail=True, **kwargs)
-            entries = [entry for entry in entries if entry["type"] == "directory" or entry["name"].endswith(SUFFIX)]
+        found = self._entry(path)
+        entries = self._names.listing(found["name"]) if is_folder(found) else [(self._shown(path), found)]
         listing = []
-        for entry in entries:
+        for name, entry in entries:
             size = None
-            if detail and sizes and entry["type"] != "directory":
-                with contextlib.suppress(_core.Error):
+            if detail and sizes and entry["type"] == "file":
+                with contextlib.suppress(_core.Error, FileNotFoundError):
                     size = self._archive(entry).size
-            listing.append(shown_entry(entry, size))
+            listing.append(self._describe(name, entry, size))
         return listing if detail else [entry["name"] for entry in listing]
 
-    def glob(self, path: str, maxdepth: int | None = None, **kwargs: Any) -> Any:
-        return super().glob(path, maxdepth, sizes=kwargs.get("detail", False), **kwargs)
+    def ukey(self, path: str) -> str:
+        entry = self._entry(path)
+        return str(tokenize(self.fs.ukey(entry["name"]), version_of(entry)))  # HTTP's own key is only the URL
 
-    def ukey(self, path: str) -> Any:
-        return self.fs.ukey(self._find(path)["name"])
+    def created(self, path: str) -> Any:
+        return self.fs.created(self._entry(path)["name"])
 
     def modified(self, path: str) -> Any:
-        return self.fs.modified(self._find(path)["name"])
+        return self.fs.modified(self._entry(path)["name"])
 
-    def mkdir(self, path: str, create_parents: bool = True, **kwargs: Any) -> None:
-        self.fs.mkdir(self._strip_protocol(path), create_parents=create_parents, **kwargs)
+    # ---- Opening ----
 
-    def makedirs(self, path: str, exist_ok: bool = False) -> None:
-        self.fs.makedirs(self._strip_protocol(path), exist_ok=exist_ok)
+    def open(
+        self,
+        path: str,
+        mode: str = "rb",
+        block_size: int | None = None,
+        cache_options: dict[str, Any] | None = None,
+        compression: str | None = None,
+        **kwargs: Any,
+    ) -> Any:
+        """Keywords of `hufblock.open` apply to this file. All others go to the store, as does `block_size`."""
+        # The inherited form looks each name up twice, and its text files keep what a failed `with` block wrote.
+        action, _ = parse_mode(mode)
+        text = [kwargs.pop(name, None) for name in ("encoding", "errors", "newline")]
+        if "b" not in mode:
+            io.TextIOWrapper(io.BytesIO(), *text)  # refuses bad arguments before a file is touched
+        compression = get_compression(self._clean(path), compression)
+        file = self._open(path, action + "b", block_size=block_size, cache_options=cache_options, **kwargs)
+        if compression is not None:
+            file = compr[compression](file, mode=action)
+        if "b" in mode:
+            return file
+        return CompressingTextFile(file, *text) if isinstance(file, CompressingFile) else io.TextIOWrapper(file, *text)
 
-    def rm_file(self, path: str) -> None:
-        """Only ever removes NAME.hfb, or a folder that is empty in the store too."""
-        if self.isdir(path):
-            self.fs.rmdir(self._find(path)["name"])
-        else:
-            self.fs.rm_file(self._stored(path))
-
-    def _open(self, path: str, mode: str = "rb", autocommit: bool = True, **kwargs: Any) -> io.IOBase:
-        if mode == "rb":
-            entry = self._find(path)
-            if entry["type"] == "directory":
-                raise IsADirectoryError(entry["name"])
-            return ContentFile(IndexedContent(self._archive(entry), entry["name"], on_close=lambda: None))
-
-        if mode not in ("wb", "ab", "xb"):
-            raise ValueError(f"invalid mode: {mode!r}")
-        if not autocommit:
+    def _open(self, path: str, mode: str = "rb", autocommit: bool = True, **kwargs: Any) -> Any:
+        action, _ = parse_mode(mode)
+        own = {name: kwargs.pop(name) for name in Options.__optional_keys__ - {"block_size"} if name in kwargs}
+        options = parse_options(cast(Options, self._keywords | own))
+        keywords = {name: value for name, value in kwargs.items() if value is not None}
+        if action == "r":
+            return self._open_in_store(path, options, keywords) if keywords else self._open_indexed(path, options)
+        if self._intrans or not autocommit:
             raise NotImplementedError("the hufblock filesystem has no transactions")
-        stored = self._stored(path)
-        if mode == "ab" and self.fs.exists(stored) and (entry := self.fs.info(stored))["size"]:
-            self._archive(entry)  # refuses a damaged file
-        return NewContentFile(Output(self.fs.open(stored, mode), owned=True), self._options)
+        return NewContentFile(self._output(self._target(path), action, keywords), options)
+
+    def _open_indexed(self, path: str, options: _core.Options) -> ContentFile:
+        entry = self._entry(path)
+        return ContentFile(IndexedContent(self._archive(entry, options), entry["name"], on_close=lambda: None))
+
+    def _open_in_store(self, path: str, options: _core.Options, keywords: dict[str, Any]) -> ContentFile:
+        # The keywords may choose a version, or be needed to reach the file at all, so what is cached does not apply.
+        name = self._clean(path)
+        name = name if name.endswith(SUFFIX) else self._entry(path)["name"]
+        file = self.fs.open(name, "rb", **keywords)
+        try:
+            if not is_seekable(file) or (self._store.is_web and keywords.get("block_size") == 0):
+                return ContentFile(StreamContent(file, options, name, file.close))
+            with naming(name):
+                return ContentFile(IndexedContent(open_archive(file, options), name, file.close))
+        except BaseException:
+            file.close()
+            raise
+
+    def _output(self, name: str, action: str, keywords: dict[str, Any]) -> Output:
+        self._indexes.forget(name)
+        self._make_parent(name)
+        if type(self.fs) is LocalFileSystem:  # which has no keywords, and would empty the file at once
+            return path_output(name, action)
+        if action == "x" and self._store.entry(name) is not None:  # an object store would say so only on closing
+            raise os_error(errno.EEXIST, name)
+        return store_output(self.fs.open(name, action + "b", **keywords), action, self._store, name)
+
+    # ---- Whole files ----
+
+    def cat_file(self, path: str, start: int | None = None, end: int | None = None, **kwargs: Any) -> bytes:
+        try:
+            return self._read_range(path, start, end, kwargs)
+        except _core.Error as error:
+            if error.kind != "corrupt":
+                raise
+        # Each block is checked against the index, so this is also how a change that the store did not show comes out.
+        self.invalidate_cache(path)
+        return self._read_range(path, start, end, kwargs)
+
+    def _read_range(self, path: str, start: int | None, end: int | None, keywords: dict[str, Any]) -> bytes:
+        with self.open(path, "rb", **keywords) as file:
+            if start is None and end is None:
+                return bytes(file.read())
+            if file.size is None and min(start or 0, end or 0) < 0:
+                raise ValueError("a file that is read in order has no known end to count from")
+            wanted = range(sys.maxsize if file.size is None else file.size)[start:end]
+            file.seek(wanted.start)
+            return bytes(file.read(-1 if end is None else len(wanted)))
+
+    def pipe_file(self, path: str, value: Any, mode: str = "overwrite", **kwargs: Any) -> None:
+        if mode not in ("overwrite", "create"):
+            raise ValueError(f"mode must be 'overwrite' or 'create', not {mode!r}")
+        with self.open(path, "xb" if mode == "create" else "wb", **kwargs) as file:
+            file.write(value)
+
+    def pipe(self, path: Any, value: Any = None, **kwargs: Any) -> None:
+        values = path if isinstance(path, dict) else {path: value}
+        targets = {name: self._target(name) for name in values}
+        check_distinct(targets.items())
+        for name, target in targets.items():
+            self.pipe_file(target, values[name], **kwargs)
+
+    def put(
+        self,
+        lpath: Any,
+        rpath: Any,
+        recursive: bool = False,
+        callback: Any = DEFAULT_CALLBACK,
+        maxdepth: int | None = None,
+        **kwargs: Any,
+    ) -> None:
+        plan = Plan(self._clean, self.isdir, self.expand_path)
+        plan.put(
+            *(as_list(p) if isinstance(p, list) else os.fspath(p) for p in (lpath, rpath)), recursive, maxdepth=maxdepth
+        )
+        sources = [source for source, _ in plan.pairs]
+        targets = [self._clean(name) if os.path.isdir(source) else self._target(name) for source, name in plan.pairs]
+        folders = {target: source for source, target in zip(sources, targets, strict=True) if os.path.isdir(source)}
+        files = [pair for pair in zip(sources, targets, strict=True) if not os.path.isdir(pair[0])]
+        check_distinct([*((source, target) for target, source in folders.items()), *files])
+        super().put(sources, targets, callback=callback, **kwargs)
+
+    def get_file(
+        self, rpath: str, lpath: Any = None, callback: Any = DEFAULT_CALLBACK, outfile: Any = None, **kwargs: Any
+    ) -> None:
+        if outfile is not None or isfilelike(lpath) or self.isdir(rpath):
+            super().get_file(rpath, lpath, callback=callback, outfile=outfile, **kwargs)
+            return
+        # The inherited form empties the local file first, though the archive may be damaged, or be that very file.
+        with self.open(rpath, "rb", **kwargs) as file:
+            os.makedirs(os.path.dirname(os.path.abspath(lpath)), exist_ok=True)
+            callback.set_size(file.size)
+            with completing(path_output(os.fspath(lpath), "w")) as output:
+                while data := file.read(self.blocksize):
+                    output.write(data)
+                    callback.relative_update(len(data))
+
+
+@contextlib.contextmanager
+def completing(output: Output) -> Iterator[Output]:
+    complete = False
+    try:
+        yield output
+        complete = True
+    finally:
+        output.close(complete=complete)
 
 
 def wrap(file: IO[bytes], mode: str = "rb", **options: Unpack[Options]) -> Any:
+    """The compression. Closing a file for writing closes the store's file, since fsspec may hold no other handle."""
     # With a list of chained URLs fsspec keeps the suffixes, and infers this compression on top of the filesystem.
     if isinstance(file, ContentFile | NewContentFile):
         return file
-    return open_compressed(file, mode, **options)
+    action, text = parse_mode(mode)
+    if action == "r" or text:
+        return open_compressed(file, mode, **options)
+    settings = parse_options(options)
+    return CompressingFile(store_output(file, action), settings)
 
 
 register_compression("hufblock", wrap, SUFFIX.lstrip("."), force=True)
