@@ -1,0 +1,88 @@
+"""Release 1.0 and today's code, face to face. HUFBLOCK_BINARY names today's command."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
+RELEASE = "b9fe762"
+
+
+def test_a_script_written_for_the_release_runs(tmp_path):
+    subprocess.run([sys.executable, HERE / "old_script.py"], cwd=tmp_path, check=True, timeout=300)
+
+
+def runner(binary):
+    return lambda *arguments, data=b"": subprocess.run([binary, *arguments], input=data, capture_output=True)
+
+
+def output_of(result):
+    assert (result.returncode, result.stderr) == (0, b"")
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def today():
+    if "HUFBLOCK_BINARY" not in os.environ:
+        pytest.skip("HUFBLOCK_BINARY does not name the command")
+    return runner(os.environ["HUFBLOCK_BINARY"])
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    source = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
+    if source.returncode != 0:
+        pytest.skip(f"the history does not have {RELEASE}")
+    if not Path("/usr/include/CLI/CLI.hpp").exists():
+        pytest.skip("the released command needs libcli11-dev")
+    folder = tmp_path_factory.mktemp("release")
+    subprocess.run(["tar", "-x", "-C", folder], input=source.stdout, check=True)
+    # Only its verdicts matter, and it builds much sooner without optimisation.
+    options = ["-G", "Ninja", "-DBUILD_TESTING=OFF", "-DCMAKE_BUILD_TYPE=None"]
+    subprocess.run(["cmake", "-S", folder, "-B", folder / "build", *options], check=True)
+    subprocess.run(["cmake", "--build", folder / "build", "--target", "hufblock_cli"], check=True)
+    assert (HERE / "released/hufblock/hufblock.h").read_text() == (folder / "include/hufblock/hufblock.h").read_text()
+    return runner(folder / "build/hufblock")
+
+
+@pytest.fixture(scope="module")
+def samples():
+    rng = np.random.default_rng(1)
+    return {
+        "text": "".join(f"GET /page/{n} HTTP/1.1 200\n" for n in rng.integers(0, 50, 20_000)).encode(),
+        "decimals": rng.normal(20, 5, 50_000).round(1).tobytes(),
+        "weights": rng.normal(size=100_000).astype(np.float32).tobytes(),
+        "noise": rng.bytes(10_000),
+        "empty": b"",
+    }
+
+
+def check_unsupported(released, archive, tmp_path):
+    (tmp_path / "new.hfb").write_bytes(archive)
+    for result in (released("-t", data=archive), released("-t", tmp_path / "new.hfb")):
+        assert result.returncode == 1 and b"is unsupported" in result.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("level", range(1, 10))
+def test_each_reads_what_the_other_writes_for_it(released, today, samples, level):
+    for content in samples.values():
+        assert output_of(released("-d", data=output_of(today("--compat=1", f"-{level}", data=content)))) == content
+        assert output_of(today("-d", data=output_of(released(f"-{level}", data=content)))) == content
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["text", "decimals"])
+def test_the_release_calls_extended_blocks_unsupported(released, today, samples, name, tmp_path):
+    check_unsupported(released, output_of(today(data=samples[name])), tmp_path)
+
+
+@pytest.mark.slow
+def test_the_release_calls_an_archive_that_needs_a_base_unsupported(released, today, samples, tmp_path):
+    (tmp_path / "old").write_bytes(samples["weights"])
+    check_unsupported(released, output_of(today("--base", tmp_path / "old", data=samples["weights"])), tmp_path)
