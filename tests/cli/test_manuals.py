@@ -6,7 +6,7 @@ import subprocess
 import pytest
 from command import ROOT, run, write
 
-COMPLETION = ROOT / "tools/hufblock/hufblock.bash"
+COMPLETION = ROOT / "tools/hufblock/manual/hufblock.bash"
 
 
 def options_in(lines):
@@ -21,7 +21,7 @@ def complete(*words):
 
 def test_all_four_list_the_same_options():
     in_help = options_in(re.findall(r"(?m)^  (-\S+)", run("--help").stdout.decode()))
-    man_page = (ROOT / "tools/hufblock/hufblock.1").read_text().replace("\\-", "-")
+    man_page = (ROOT / "tools/hufblock/manual/hufblock.1").read_text().replace("\\-", "-")
     assert {"-d", "--decompress", "--tree"} <= in_help
     assert options_in(re.findall(r"(?m)^\.TP\n(.*)", man_page)) == in_help
     assert options_in(re.findall(r"(?m)^\| (`-[^|]*)", (ROOT / "docs/cli.md").read_text())) == in_help

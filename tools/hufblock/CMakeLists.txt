@@ -3,8 +3,9 @@ find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS "*.cpp")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS "*.cpp")
 add_executable(hufblock_cli ${sources})
+target_include_directories(hufblock_cli PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 # The library's objects are linked in, so that the command needs no libhufblock at run time.
 target_link_libraries(hufblock_cli PRIVATE hufblock_codec hufblock_core CLI11::CLI11 fmt::fmt
                                            nlohmann_json::nlohmann_json)
@@ -13,5 +14,5 @@ target_compile_options(hufblock_cli PRIVATE $<$<CONFIG:Release>:-Os>)
 set_target_properties(hufblock_cli PROPERTIES OUTPUT_NAME hufblock RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
 install(TARGETS hufblock_cli RUNTIME DESTINATION "${CMAKE_INSTALL_BINDIR}")
-install(FILES hufblock.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
-install(FILES hufblock.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME hufblock)
+install(FILES manual/hufblock.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(FILES manual/hufblock.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME hufblock)

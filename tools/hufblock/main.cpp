@@ -3,15 +3,15 @@
 #include <functional>
 #include <new>
 
-#include "analyze.hpp"
-#include "bench.hpp"
-#include "console.hpp"
-#include "convert.hpp"
-#include "errors.hpp"
-#include "list.hpp"
-#include "plan.hpp"
-#include "settings.hpp"
-#include "signals.hpp"
+#include "args/settings.hpp"
+#include "files/convert.hpp"
+#include "files/plan.hpp"
+#include "reports/analyze.hpp"
+#include "reports/bench.hpp"
+#include "reports/list.hpp"
+#include "terminal/console.hpp"
+#include "terminal/errors.hpp"
+#include "terminal/signals.hpp"
 
 namespace hfb::cli {
 namespace {
@@ -23,21 +23,21 @@ constexpr int kWrongUsage = 2;
 // One bad input does not stop the others. Returns whether all went well.
 bool for_each_input(const Plan& plan, const Settings& settings, const std::function<void(const Input&)>& process) {
   size_t succeeded = 0;
-  for (const Job& job : plan.jobs) {
+  for (const Item& item : plan.items) {
     try {
-      process(Input(job, settings));
+      process(Input(item, settings));
       ++succeeded;
     } catch (const StdoutError&) {
       throw;
     } catch (const FileError& error) {
       say(error.what());
     } catch (const std::bad_alloc&) {
-      say(job.name() + ": out of memory");
+      say(item.name() + ": out of memory");
     } catch (const std::exception& error) {
-      say(job.name() + ": " + error.what());
+      say(item.name() + ": " + error.what());
     }
   }
-  return plan.complete && succeeded == plan.jobs.size();
+  return plan.complete && succeeded == plan.items.size();
 }
 
 bool run(Settings settings) {

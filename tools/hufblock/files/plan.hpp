@@ -1,0 +1,33 @@
+// From operands to the list of inputs. The list is complete before anything is written, so a run never meets its own
+// outputs, and it knows which files it must not write over.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "args/settings.hpp"
+#include "files/files.hpp"
+
+namespace hfb::cli {
+
+struct Item {
+  std::string path;     // "-" is standard input
+  bool walked = false;  // found by -r, so it must still be a regular file when it is opened
+
+  [[nodiscard]] bool is_stdin() const { return !walked && path == "-"; }
+  [[nodiscard]] std::string name() const { return is_stdin() ? "standard input" : path; }
+};
+
+struct Plan {
+  std::vector<Item> items;
+  FileIds inputs;
+  bool complete = true;  // false if a directory could not be read, which has been reported
+};
+
+// Throws FileError if standard output is to be written and is one of the inputs.
+Plan make_plan(const Settings& settings);
+
+// gzip's rule: a symbolic link is followed only with -f, or if no file is made beside it and it is not removed.
+bool follows_links(const Settings& settings);
+
+}  // namespace hfb::cli

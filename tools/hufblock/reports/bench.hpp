@@ -1,0 +1,11 @@
+// --bench.
+#pragma once
+
+#include "args/settings.hpp"
+#include "files/input.hpp"
+
+namespace hfb::cli {
+
+void bench(const Input& input, const Settings& settings);
+
+}  // namespace hfb::cli

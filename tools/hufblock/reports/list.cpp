@@ -1,0 +1,75 @@
+#include "reports/list.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "reports/json.hpp"
+#include "terminal/console.hpp"
+#include "terminal/progress.hpp"
+#include "terminal/text.hpp"
+
+namespace hfb::cli {
+namespace {
+
+constexpr const char* kListRow = "{:>14} {:>14} {:>7} {:>7} {:>8}  {}\n";
+
+ListReport inspect(const Input& input, const Settings& settings) {
+  ListReport report;
+  report.name = input.item().path;
+  const bool wants_methods = settings.verbosity == Verbosity::verbose;
+  if (const std::optional<hufblock::Archive> archive = open_archive(input, settings.codec)) {
+    report.totals = archive->totals();
+    if (!wants_methods) return report;
+    Methods& methods = report.methods.emplace();
+    archive->describe([&](const char* method, uint64_t length) { methods[method] += length; });
+    return report;
+  }
+  if (wants_methods) warn(input.name() + ": filters are listed only for a file that can seek");
+  const Progress progress(input, settings, -1);
+  report.totals = hufblock::decompress_stream(input.source(), hufblock::Sink::discard(), progress.options());
+  return report;
+}
+
+std::string row(const hufblock::Totals& totals, const std::string& name) {
+  return fmt::format(kListRow, totals.compressed_size, totals.original_size,
+                     percentage(totals.compressed_size, totals.original_size), totals.frames, totals.blocks, name);
+}
+
+}  // namespace
+
+void Listing::add(const Input& input) {
+  const ListReport& report = reports_.emplace_back(inspect(input, settings_));
+  if (settings_.json) return;
+  if (reports_.size() == 1 && settings_.verbosity != Verbosity::quiet) {
+    print(fmt::format(kListRow, "compressed", "original", "ratio", "frames", "blocks", "name"));
+  }
+  print(row(report.totals, printable(report.name)) + (report.methods ? method_table(*report.methods) : ""));
+}
+
+void Listing::finish() const {
+  if (settings_.json) return print(json_line(reports_));
+  if (reports_.size() < 2 || settings_.verbosity == Verbosity::quiet) return;
+  hufblock::Totals sum{};
+  for (const ListReport& report : reports_) {
+    sum.compressed_size += report.totals.compressed_size;
+    sum.original_size += report.totals.original_size;
+    sum.frames += report.totals.frames;
+    sum.blocks += report.totals.blocks;
+  }
+  print(row(sum, "(total)"));
+}
+
+std::string method_table(const Methods& methods) {
+  std::vector<std::pair<std::string, uint64_t>> rows(methods.begin(), methods.end());
+  std::stable_sort(rows.begin(), rows.end(), [](const auto& a, const auto& b) { return a.second > b.second; });
+  uint64_t total = 0;
+  for (const auto& [method, bytes] : rows) total += bytes;
+  std::string table;
+  for (const auto& [method, bytes] : rows) {
+    table += fmt::format("    {:<18} {:>6} of the input\n", method, percentage(bytes, total));
+  }
+  return table;
+}
+
+}  // namespace hfb::cli
