@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import resource
 import subprocess
 import time
 from pathlib import Path
@@ -22,7 +23,8 @@ DATA = sample(10 * BLOCK + 123)
 
 
 def environment(extra=None):
-    return {**os.environ, "LC_ALL": "C.UTF-8", **(extra or {})}
+    defaults = {"HUFBLOCK_LEVEL": "", "HUFBLOCK_THREADS": ""}
+    return {**os.environ, **defaults, "LC_ALL": "C.UTF-8", **(extra or {})}
 
 
 def start(*args, env=None, **options):
@@ -98,3 +100,14 @@ def staged_output(process):
         return None
 
     return wait_until(find)
+
+
+def limit(kind, value):
+    return lambda: resource.setrlimit(kind, (value, value))
+
+
+def paused(*args, **options):
+    """Starts the command, and returns once a pause in faults.c has stopped it."""
+    process = start(*args, **options)
+    assert os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1])
+    return process

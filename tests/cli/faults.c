@@ -14,7 +14,7 @@
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
-enum { kFirstBadByte = 20000 };
+enum { kFirstBadByte = 20000, kFirstLateBadByte = 2 << 20 };
 
 static int active(const char* fault) {
   char key[64];
@@ -46,7 +46,13 @@ static void pause_once(int fd) {
   if (active("pause-in-read") && status_of(fd).st_size > kFirstBadByte && reads++ == 0) raise(SIGSTOP);
 }
 
+/* Reading a large file never ends, while small files and other threads go on. */
+static void hang_if_large(int fd) {
+  while (active("hang-in-read") && status_of(fd).st_size > kFirstBadByte) pause();
+}
+
 static int is_bad(int fd, off_t offset, size_t size) {
+  if (active("late-read") && offset + (off_t)size > kFirstLateBadByte) return 1;
   return active("read") && status_of(fd).st_size > kFirstBadByte && offset + (off_t)size > kFirstBadByte;
 }
 
@@ -57,6 +63,8 @@ ssize_t read(int fd, void* buffer, size_t size) {
 
 ssize_t pread(int fd, void* buffer, size_t size, off_t offset) {
   pause_once(fd);
+  hang_if_large(fd);
+  if (active("trace-reads")) dprintf(STDERR_FILENO, "hufblock: read %zu\n", size);
   if (active("early-end") && offset + (off_t)size > kFirstBadByte) {
     size = offset < kFirstBadByte ? kFirstBadByte - offset : 0;
   }
@@ -99,6 +107,11 @@ int fsync(int fd) {
 int linkat(int from_directory, const char* from, int to_directory, const char* to, int flags) {
   trace("name");
   return active("no-link") ? refuse(EPERM) : REAL(linkat)(from_directory, from, to_directory, to, flags);
+}
+
+int renameat(int from_directory, const char* from, int to_directory, const char* to) {
+  trace("name");
+  return REAL(renameat)(from_directory, from, to_directory, to);
 }
 
 int renameat2(int from_directory, const char* from, int to_directory, const char* to, unsigned flags) {

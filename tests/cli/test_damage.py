@@ -92,6 +92,18 @@ def test_a_range_or_a_listing_of_a_file_does_not_decode_other_blocks(stored):
     assert "block" in fails("-t", "--range", "4K:1", "a.hfb")
 
 
+def test_testing_a_range_claims_no_more_than_it_checked(feed):
+    archive = pack(DATA)
+    for empty in ("1T:", f"{len(DATA)}:1", "5:0"):
+        messages = feed(archive, "-tv", "--range", empty, status=1).stderr
+        assert "holds no data" in messages and "OK" not in messages
+    assert feed(archive, "-tv", "--range", "4K:1M").stderr.endswith(f": bytes 4096 to {len(DATA) - 1} are OK\n")
+
+
+def test_testing_hfmn_says_that_it_has_no_checksum(feed):
+    assert "no checksum" in feed(run("--format=hfmn", data=DATA).stdout, "-tv").stderr
+
+
 def test_a_range_of_a_pipe_ends_without_waiting_for_the_rest():
     process = start("--range", "10:5", "-T2")
     process.stdin.write(pack(DATA)[:-100])

@@ -49,13 +49,48 @@ def test_the_second_spellings_of_gzip_work():
     assert names() == ["a.hfb"]
 
 
-def test_digits_mean_the_nearest_effort_and_the_last_one_wins():
+def test_digits_are_levels_and_the_last_one_wins():
+    def level(*flags, **variables):
+        report = json.loads(run("--bench", "--json", "-T1", "-B4K", *flags, data=b"x", env=variables).stdout)
+        return report["recommended"]["level"]
+
+    assert [level("-0"), level("--fast"), level("--best", "-2"), level("-17")] == [1, 1, 2, 7]
+    assert [level(HUFBLOCK_LEVEL="6"), level("-4", HUFBLOCK_LEVEL="junk")] == [6, 4]
+
+
+def test_every_level_round_trips_and_the_default_is_3():
     data = b"".join(sample(40000, seed)[::-1].upper() + sample(30000, seed) for seed in range(8))
-    fast, normal, best = (run(*flags, data=data).stdout for flags in (["--fast"], [], ["--best"]))
-    assert fast != best
-    assert [run(f"-{digit}", data=data).stdout for digit in range(10)] == [fast] * 3 + [normal] * 5 + [best] * 2
-    assert run("-9", "-1", data=data).stdout == fast
-    assert run("-19", data=data).stdout == best
+    archives = {level: run(f"-{level}", data=data).stdout for level in range(1, 10)}
+    assert unpack(b"".join(archives.values())) == data * 9
+    assert len(archives[9]) < len(archives[1])
+    assert (run(data=data).stdout, run("--best", data=data).stdout) == (archives[3], archives[9])
+    assert run(data=data, env={"HUFBLOCK_LEVEL": "1"}).stdout == archives[1]
+
+
+def test_the_environment_sets_the_threads_unless_an_option_does():
+    def threads(*flags):
+        args = ("--bench", "--json", "-1", "-B1M", *flags)
+        report = json.loads(run(*args, data=bytes(4 << 20), env={"HUFBLOCK_THREADS": "3"}).stdout)
+        return {result["threads"] for result in report["results"]}
+
+    assert (threads(), threads("-T1")) == ({3}, {1})
+
+
+@pytest.mark.parametrize(("name", "value"), [("LEVEL", "0"), ("LEVEL", "10"), ("THREADS", "-1"), ("THREADS", "2x")])
+def test_a_wrong_variable_is_named_and_matters_only_where_it_is_used(name, value):
+    variables = {f"HUFBLOCK_{name}": value}
+    assert f"HUFBLOCK_{name}: expected a number" in run(data=DATA, env=variables, status=2).stderr
+    assert run("-dT0", data=pack(DATA), env=variables).stdout == DATA
+
+
+@pytest.mark.parametrize("width", [3, 34, 256])
+def test_a_width_is_a_hint_that_need_not_fit_the_data(width):
+    assert unpack(pack(DATA, f"--width={width}")) == DATA
+
+
+def test_options_may_follow_files_whatever_the_environment():
+    write("a")
+    assert unpack(run("a", "-c", env={"POSIXLY_CORRECT": "1"}).stdout) == DATA
 
 
 @pytest.mark.parametrize(
@@ -72,7 +107,23 @@ def test_digits_mean_the_nearest_effort_and_the_last_one_wins():
         ("-T-1 a", "0 to 1024"),
         ("-T99999 a", "0 to 1024"),
         ("--filter lz a", "auto, none, planes, float, delta"),
-        ("--width 3 a", "1, 2, 4, 8"),
+        ("--width 257 a", "1 to 256"),
+        ("--width 0 a", "1 to 256"),
+        ("--compat=2 a", "one of 0, 1"),
+        ("--decomp a", "unknown option --decomp"),
+        ("--flush-timeout 1s", "a number from 1"),
+        ("--flush-timeout 5 --format hfmn", "cannot be used with --format"),
+        ("--null a", "--null needs"),
+        ("--files-from - -", "no standard input"),
+        ("--files-from a -o b", "one input"),
+        ("--output-dir d", "named inputs"),
+        ("--output-dir d -c a", "--output-dir cannot"),
+        ("--output-dir d -o b a", "--output-dir cannot"),
+        ("--output-dir d -t a", "--output-dir is only"),
+        ("--pass-through -c a", "needs -dc"),
+        ("--pass-through -d a", "needs -dc"),
+        ("--pass-through -t a", "needs -dc"),
+        ("--pass-through -c --salvage a", "--pass-through cannot"),
         ("--format zip a", "hfb, hfmn"),
         ("--tree=svg a", "text, dot"),
         ("--rm=no a", "rm"),
@@ -154,7 +205,18 @@ def test_suffixes_are_treated_as_gzip_treats_them():
     assert unpack(read("a.hfb.hfb")) == read("a.hfb")
 
 
-@pytest.mark.parametrize("name", ["archive", ".hfb", "d/.hfb"])
+def test_suffixes_may_be_in_capitals():
+    write("t/A.HFB", pack(b"A"))
+    write("t/B.Hfmn", run("--format=hfmn", data=b"B").stdout)
+    assert "already has a compressed suffix" in run("t/A.HFB").stderr
+    assert run("-dc", "t/A").stdout == b"A"
+    assert run("-trv", "t").stderr.count("OK") == 2
+    run("-dr", "--rm", "t")
+    assert (names(), read("t/A"), read("t/B")) == (["t", "t/A", "t/B"], b"A", b"B")
+    assert run("-tr", "t").stderr == "hufblock: t: no archive was found in it\n"
+
+
+@pytest.mark.parametrize("name", ["archive", ".hfb", "d/.hfb", "..hfb", "d/...HFB"])
 def test_without_a_suffix_the_output_must_be_named(name):
     write(name, pack(DATA))
     assert "use -c or -o" in fails("-d", name)

@@ -1,23 +1,28 @@
 """Failures, signals and races leave no partial output, and harm no existing file."""
 
+import itertools
 import os
 import resource
 import signal
 from pathlib import Path
 
 import pytest
-from command import DATA, fails, finish, names, pack, read, run, sample, staged_output, start, unpack, write
-
-
-def limit(kind, value):
-    return lambda: resource.setrlimit(kind, (value, value))
-
-
-def paused(*args, **options):
-    """Starts the command, and returns once a pause in faults.c has stopped it."""
-    process = start(*args, **options)
-    assert os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1])
-    return process
+from command import (
+    DATA,
+    fails,
+    finish,
+    limit,
+    names,
+    pack,
+    paused,
+    read,
+    run,
+    sample,
+    staged_output,
+    start,
+    unpack,
+    write,
+)
 
 
 def test_a_decoding_error_leaves_the_old_destination(staging):
@@ -55,11 +60,15 @@ def test_a_signal_leaves_the_old_destination_and_shows_in_the_status(staging, na
     assert (names(), read("out")) == (["out"], b"old")
 
 
-def test_even_sigkill_leaves_nothing():
+def require_tmpfile():
     try:
         os.close(os.open(".", os.O_TMPFILE | os.O_WRONLY))
     except OSError:
         pytest.skip("this file system has no O_TMPFILE")
+
+
+def test_even_sigkill_leaves_nothing():
+    require_tmpfile()
     process = start("-o", "out")
     staged_output(process)
     process.kill()
@@ -141,13 +150,68 @@ def test_rm_keeps_a_source_that_has_no_whole_copy_in_a_new_file(args):
 
 
 @pytest.mark.native
-def test_rm_syncs_closes_names_and_syncs_again_before_it_removes(faults):
-    def calls(*args):
-        return [line.split()[-1] for line in run(*args, "a", env=faults("no-tmpfile", "trace")).stderr.splitlines()]
-
+@pytest.mark.parametrize(
+    ("kind", "args", "expected"),
+    [
+        ("no-tmpfile", "a", "close name"),
+        ("no-tmpfile", "--rm a", "sync-file close name sync-directory remove"),
+        ("no-tmpfile", "--rm -f a -o old", "sync-file close name sync-directory remove"),
+        ("no-tmpfile", "--rm -d b.hfb", "sync-file close name sync-directory remove"),
+        ("no-tmpfile", "--rm --output-dir x/y a", "sync-file close 2*sync-directory name sync-directory remove"),
+        # A second descriptor keeps a file without a name alive. It is synced for the count of links, and closed last.
+        ("tmpfile", "a", "close name close"),
+        ("tmpfile", "--rm a", "sync-file close name sync-file sync-directory remove close"),
+        ("tmpfile", "--rm -f a -o old", "sync-file close 3*name sync-file sync-directory remove close"),
+        ("tmpfile", "--rm -d b.hfb", "sync-file close name sync-file sync-directory remove close"),
+        (
+            "tmpfile",
+            "--rm --output-dir x/y a",
+            "sync-file close 2*sync-directory name sync-file sync-directory remove close",
+        ),
+    ],
+)
+def test_rm_syncs_closes_names_and_syncs_again_before_it_removes(faults, kind, args, expected):
+    if kind == "tmpfile":
+        require_tmpfile()
     write("a")
-    assert calls("-o", "b") == ["close", "name"]
-    assert calls("--rm") == ["sync-file", "close", "name", "sync-directory", "remove"]
+    write("b.hfb", pack(DATA))
+    write("old")
+    calls = [line.split()[-1] for line in run(*args.split(), env=faults(kind, "trace")).stderr.splitlines()]
+    runs = [(call, len(list(repeats))) for call, repeats in itertools.groupby(calls)]
+    assert " ".join(call if count == 1 else f"{count}*{call}" for call, count in runs) == expected
+
+
+def test_rm_warns_when_the_data_stays_under_another_name():
+    write("a")
+    os.link("a", "b")
+    os.link("a", "c")
+    os.symlink("a", "soft")
+    assert run("-f", "--rm", "soft").stderr == ""
+    assert run("--rm", "-T4", "a", "b", "c").stderr.splitlines() == [
+        "hufblock: a: removed, but its data stays under 2 other hard links",
+        "hufblock: b: removed, but its data stays under 1 other hard link",
+    ]
+    assert names() == ["a.hfb", "b.hfb", "c.hfb", "soft.hfb"]
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("args", ["-c a b", "- b -"])
+def test_no_frame_follows_one_that_was_left_unfinished(faults, args):
+    write("a", sample(3 << 20))
+    write("b", b"second")
+    with open("a", "rb") as source:
+        result = run("-T1", *args.split(), stdin=source, status=1, env=faults("late-read"))
+    assert "Input/output error" in result.stderr and "ends in an unfinished frame" in result.stderr
+    decoded = run("-d", data=result.stdout, status=1)
+    assert "truncated" in decoded.stderr
+    assert decoded.stdout and read("a").startswith(decoded.stdout)
+
+
+@pytest.mark.native
+def test_an_input_that_fails_before_its_frame_starts_does_not_stop_the_next(faults):
+    write("a")
+    write("b", b"second")
+    assert unpack(run("-c", "a", "missing", "b", status=1, env=faults("read")).stdout) == b"second"
 
 
 @pytest.mark.native

@@ -152,14 +152,21 @@ def test_bench_sweeps_and_recommends_flags_that_give_the_size_it_measured():
     assert "portable" in {result["kernel"] for result in results}
     assert {result["block_size"] for result in results} == {64 << 10, 256 << 10, 1 << 20}
     assert all(result["compress_bytes_per_second"] * result["decompress_bytes_per_second"] > 0 for result in results)
+    assert {result["level"] for result in results} == set(range(1, 10))
+    assert all(sum(result["methods"].values()) == 300000 for result in results)
     flags = report["recommended"].pop("flags").split()
     assert report["recommended"] in results
     assert len(run("-c", *flags, "a").stdout) == report["recommended"]["compressed_size"]
 
 
 def test_bench_keeps_to_the_flags_that_it_is_given():
-    text = text_of("--bench", "-T1", "-B4K", data=DATA)
+    text = text_of("--bench", "-T1", "-B4K", "-1", data=DATA)
     assert re.search(r"memcpy +1 +- +41,083", text)
-    assert re.search(rf"portable +1 +4K +{len(pack(DATA)):,}", text)
-    assert text.endswith("Recommended flags: -T1 -B4K\n")
+    assert re.search(rf"portable +1 +4K +{len(pack(DATA, '-1')):,} .* 1  \w", text)
+    assert text.endswith("Recommended flags: -T1 -B4K -1\n")
     assert "is empty" in fails("--bench", data=b"")
+
+
+def test_bench_reports_no_more_threads_than_can_run():
+    report = json.loads(text_of("--bench", "--json", "-1", "-T16", "-B64M", data=DATA))
+    assert {result["threads"] for result in report["results"]} == {1}

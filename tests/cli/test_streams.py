@@ -1,11 +1,13 @@
 """Pipes, FIFOs, devices, descriptors and terminals."""
 
+import fcntl
 import os
 import pty
 import re
 import select
 import signal
 import socket
+import struct
 import termios
 import tty
 
@@ -68,6 +70,20 @@ def test_redirected_output_goes_on_from_where_the_file_was(flags, args):
         run("-d", "-T2", *args.split(), "a.hfb", stdout=output)
         output.write(b"after")
     assert (read("out"), os.path.islink("link")) == (b"before" + DATA + b"after", True)
+
+
+def test_pipes_are_made_to_hold_a_block():
+    process = start()
+    ends = (process.stdin, process.stdout)
+    wait_until(lambda: [fcntl.fcntl(end, fcntl.F_GETPIPE_SZ) for end in ends] == [1 << 20] * 2)
+    assert unpack(finish(process, data=DATA).stdout) == DATA
+
+
+def test_a_socket_s_time_out_is_a_failure():
+    ours, theirs = socket.socketpair()
+    theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDTIMEO, struct.pack("ll", 0, 10000))
+    with ours, theirs:
+        assert "standard output: write error: Connection timed out" in fails("-c", "/dev/urandom", stdout=theirs)
 
 
 def test_one_non_blocking_socket_can_be_both_input_and_output():
@@ -160,7 +176,7 @@ def test_compressed_bytes_pass_through_a_terminal_only_with_force(terminal):
 
 def test_progress_shows_only_on_a_terminal_and_is_erased(terminal):
     name = "a name that is far too long for the line\x1b"
-    write(name, sample(4 << 20))
+    write(name, sample(8 << 20))
     quiet_terminal = Terminal()
     # These start first, so they have run at least as long as the one that shows a bar.
     silent = [start("-cqB4K", name, stderr=quiet_terminal.device), start("-cB4K", name)]

@@ -1,5 +1,4 @@
 include(GNUInstallDirs)
-find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
@@ -7,8 +6,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS "*.cpp")
 add_executable(hufblock_cli ${sources})
 target_include_directories(hufblock_cli PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 # The library's objects are linked in, so that the command needs no libhufblock at run time.
-target_link_libraries(hufblock_cli PRIVATE hufblock_codec hufblock_core CLI11::CLI11 fmt::fmt
-                                           nlohmann_json::nlohmann_json)
+target_link_libraries(hufblock_cli PRIVATE hufblock_codec hufblock_core fmt::fmt nlohmann_json::nlohmann_json)
 # No loop over data lives here, so the build time and the size matter more than the speed.
 target_compile_options(hufblock_cli PRIVATE $<$<CONFIG:Release>:-Os>)
 set_target_properties(hufblock_cli PROPERTIES OUTPUT_NAME hufblock RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -1,9 +1,9 @@
 // The hufblock command. docs/cli.md states what it does and promises.
 #include <clocale>
-#include <functional>
 #include <new>
 
-#include "args/settings.hpp"
+#include "args/arguments.hpp"
+#include "files/batch.hpp"
 #include "files/convert.hpp"
 #include "files/plan.hpp"
 #include "reports/analyze.hpp"
@@ -12,6 +12,7 @@
 #include "terminal/console.hpp"
 #include "terminal/errors.hpp"
 #include "terminal/signals.hpp"
+#include "terminal/transfer.hpp"
 
 namespace hfb::cli {
 namespace {
@@ -20,39 +21,19 @@ constexpr int kSuccess = 0;
 constexpr int kFailure = 1;
 constexpr int kWrongUsage = 2;
 
-// One bad input does not stop the others. Returns whether all went well.
-bool for_each_input(const Plan& plan, const Settings& settings, const std::function<void(const Input&)>& process) {
-  size_t succeeded = 0;
-  for (const Item& item : plan.items) {
-    try {
-      process(Input(item, settings));
-      ++succeeded;
-    } catch (const StdoutError&) {
-      throw;
-    } catch (const FileError& error) {
-      say(error.what());
-    } catch (const std::bad_alloc&) {
-      say(item.name() + ": out of memory");
-    } catch (const std::exception& error) {
-      say(item.name() + ": " + error.what());
-    }
-  }
-  return plan.complete && succeeded == plan.items.size();
-}
-
-bool run(Settings settings) {
-  if (settings.verbosity == Verbosity::quiet) silence_warnings();
+bool run(Settings given) {
+  if (given.verbosity == Verbosity::quiet) silence_warnings();
   hufblock::Context context;
-  settings.codec.context = &context;
-  const Plan plan = make_plan(settings);
-  FileIds guarded = plan.inputs;
-  Listing listing(settings);
+  given.codec.context = &context;
+  Plan plan = make_plan(given);
+  Guard guard(std::move(plan.inputs));
+  Listing listing(given);
 
-  const bool succeeded = for_each_input(plan, settings, [&](const Input& input) {
+  const bool succeeded = for_each_input(plan.items, given, [&](const Input& input, const Settings& settings) {
     switch (settings.mode) {
       case Mode::compress:
       case Mode::decompress:
-        return convert(input, settings, guarded);
+        return convert(input, settings, guard);
       case Mode::test:
         return test(input, settings);
       case Mode::list:
@@ -63,8 +44,8 @@ bool run(Settings settings) {
         return bench(input, settings);
     }
   });
-  if (settings.mode == Mode::list) listing.finish();
-  return succeeded;
+  if (given.mode == Mode::list) listing.finish();
+  return succeeded && plan.complete;
 }
 
 }  // namespace

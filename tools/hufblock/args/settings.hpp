@@ -3,13 +3,18 @@
 
 #include <hufblock/hufblock.hpp>
 
+#include <algorithm>
+#include <chrono>
 #include <cstdint>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 namespace hfb::cli {
+
+inline constexpr uint32_t kFastestLevel = 1;
+inline constexpr uint32_t kDefaultLevel = 3;
+inline constexpr uint32_t kBestLevel = 9;
 
 enum class Mode { compress, decompress, test, list, analyze, bench };
 enum class Format { hfb, hfmn };
@@ -23,18 +28,25 @@ struct Range {
 
 struct Settings {
   Mode mode = Mode::compress;
-  std::vector<std::string> operands;  // never empty; "-" is standard input
-  std::string output;                 // empty without -o
+  std::vector<std::string> operands;    // "-" is standard input
+  std::vector<std::string> name_lists;  // from --files-from
+  bool zero_ends_names = false;
+  std::string output;            // empty without -o
+  std::string output_directory;  // empty without --output-dir
   bool to_stdout = false;
   bool force = false;
   bool remove_source = false;
   bool recursive = false;
+  bool sparse = true;
   Verbosity verbosity = Verbosity::normal;
+  bool shows_progress = false;
 
   Format format = Format::hfb;
   hufblock::Options codec;
   std::optional<Range> range;
   bool salvage = false;
+  bool pass_through = false;
+  std::optional<std::chrono::milliseconds> flush_timeout;
 
   bool json = false;
   bool codes = false;
@@ -45,15 +57,9 @@ struct Settings {
   [[nodiscard]] bool reads_archives() const {
     return mode == Mode::decompress || mode == Mode::test || mode == Mode::list;
   }
-  // Whether each named input gets an output beside it, with the suffix added or removed.
+  [[nodiscard]] bool reads_stdin() const { return std::ranges::find(operands, "-") != operands.end(); }
+  // Whether each named input gets an output of its own, named with the suffix added or removed.
   [[nodiscard]] bool derives_names() const { return converts() && !to_stdout && output.empty(); }
 };
-
-struct UsageError : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-// Gives nothing if it has answered --help or --version, and throws UsageError for a wrong command line.
-std::optional<Settings> parse_arguments(int argc, const char* const* argv);
 
 }  // namespace hfb::cli

@@ -1,5 +1,6 @@
 #include "files/attributes.hpp"
 
+#include <fcntl.h>
 #include <linux/limits.h>
 #include <sys/xattr.h>
 
@@ -34,9 +35,9 @@ std::optional<std::string> access_list(int fd) {
 
 // Settles the output's access list, and returns the widest mode that is safe with it. With a list, the mode's group
 // bits are the list's mask: they would wake entries inherited from the directory, or pass to the whole group.
-mode_t copy_access_list(const Input& input, int output, bool same_group) {
-  const mode_t mode = input.status().st_mode & ACCESSPERMS;
-  const std::optional<std::string> list = access_list(input.fd());
+mode_t copy_access_list(int source, mode_t source_mode, int output, bool same_group) {
+  const mode_t mode = source_mode & ACCESSPERMS;
+  const std::optional<std::string> list = access_list(source);
   if (list && list->empty()) {
     if (fremovexattr(output, kAccessList) == 0 || means_no_list(errno)) {
       return same_group ? mode : without_group_privilege(mode);
@@ -65,7 +66,7 @@ void copy_attributes(const Input& input, int output, const std::string& output_n
   if (!input.is_regular()) return;
   const FileStatus& source = input.status();
   const bool same_group = fchown(output, static_cast<uid_t>(-1), source.st_gid) == 0;
-  const mode_t mode = copy_access_list(input, output, same_group);
+  const mode_t mode = copy_access_list(input.fd(), source.st_mode, output, same_group);
   if (fchmod(output, mode) != 0) warn(output_name + ": " + with_errno("cannot set the mode"));
   if ((source.st_mode & (S_ISUID | S_ISGID)) != 0) {
     warn(output_name + ": does not get the set-user-ID or set-group-ID bit of " + input.name());
@@ -73,6 +74,18 @@ void copy_attributes(const Input& input, int output, const std::string& output_n
   const std::array<timespec, 2> times{source.st_atim, source.st_mtim};
   if (futimens(output, times.data()) != 0) warn(output_name + ": " + with_errno("cannot set the times"));
   [[maybe_unused]] const int only_where_permitted = fchown(output, source.st_uid, static_cast<gid_t>(-1));
+}
+
+// The owner keeps every right, since more outputs are to go in. After a failure the directory stays private.
+void copy_directory_access(const std::string& original, const std::string& created) {
+  const Descriptor source(open(original.c_str(), O_RDONLY | O_DIRECTORY));
+  const Descriptor output(open(created.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW));
+  const std::optional<FileStatus> status = status_of(source.get());
+  if (!status || !output) return;
+  const bool same_group = fchown(output.get(), static_cast<uid_t>(-1), status->st_gid) == 0;
+  const mode_t mode = copy_access_list(source.get(), status->st_mode, output.get(), same_group);
+  fchmod(output.get(), mode | S_IRWXU | (status->st_mode & S_ISVTX));
+  [[maybe_unused]] const int only_where_permitted = fchown(output.get(), status->st_uid, static_cast<gid_t>(-1));
 }
 
 }  // namespace hfb::cli

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "files/files.hpp"
 #include "files/input.hpp"
+#include "files/status.hpp"
 
 namespace hfb::cli {
 
@@ -14,5 +14,8 @@ mode_t creation_mode(const Input& input, const std::optional<FileStatus>& replac
 
 // Gives `output` the group, access list, mode, times and owner of a regular input, as far as that is permitted.
 void copy_attributes(const Input& input, int output, const std::string& output_name);
+
+// The same without the times, for a new and private directory that mirrors `original`.
+void copy_directory_access(const std::string& original, const std::string& created);
 
 }  // namespace hfb::cli

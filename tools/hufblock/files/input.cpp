@@ -1,24 +1,18 @@
 #include "files/input.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 
-#include <chrono>
-#include <ctime>
-#include <thread>
+#include <memory>
 
+#include "files/holes.hpp"
 #include "terminal/console.hpp"
 #include "terminal/errors.hpp"
+#include "terminal/progress.hpp"
+#include "terminal/transfer.hpp"
 
 namespace hfb::cli {
 namespace {
-
-bool same_time(const timespec& a, const timespec& b) { return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec; }
-
-// A writer can set the modification time back, but not the change time.
-bool same_version(const FileStatus& a, const FileStatus& b) {
-  return id_of(a) == id_of(b) && a.st_size == b.st_size && same_time(a.st_mtim, b.st_mtim) &&
-         same_time(a.st_ctim, b.st_ctim);
-}
 
 Descriptor open_file(const Item& item, const Settings& settings) {
   // A FIFO that the user named is waited for. One that took the place of a walked file must not hold up the run.
@@ -43,6 +37,13 @@ Input::Input(const Item& item, const Settings& settings) : item_(item) {
     throw FileError(name(), "is a terminal; compressed data is read from one only with -f");
   }
   if (item.is_stdin() && is_regular()) start_ = lseek(fd(), 0, SEEK_CUR);
+  if (S_ISFIFO(status_.st_mode)) enlarge_pipe(fd());
+  // Standard input is left to the library, which leaves its position at the end for whoever reads it next.
+  skips_holes_ = settings.sparse && !settings.reads_archives() && !item.is_stdin() && has_holes(fd(), status_);
+}
+
+hufblock::Source Input::source() const {
+  return skips_holes_ ? source_without_holes(fd(), status_.st_size) : hufblock::Source::fd(fd());
 }
 
 std::optional<uint64_t> Input::expected_size() const {
@@ -51,22 +52,6 @@ std::optional<uint64_t> Input::expected_size() const {
 }
 
 bool Input::rewind() const { return is_regular() && start_ >= 0 && lseek(fd(), start_, SEEK_SET) == start_; }
-
-// Files are stamped from a clock that ticks every few milliseconds, and some file systems keep whole seconds only.
-// A second write within the tick of the first would leave the times as they are.
-void Input::outwait_timestamp() const {
-  using std::chrono::nanoseconds;
-  using std::chrono::seconds;
-  timespec now{};
-  timespec tick{};
-  clock_gettime(CLOCK_REALTIME_COARSE, &now);
-  clock_getres(CLOCK_REALTIME_COARSE, &tick);
-  const timespec& stamp = status_.st_ctim;
-  if (stamp.tv_sec < now.tv_sec - 2 || stamp.tv_sec > now.tv_sec + 2) return;
-  const nanoseconds age = seconds(now.tv_sec - stamp.tv_sec) + nanoseconds(now.tv_nsec - stamp.tv_nsec);
-  const nanoseconds grain = nanoseconds(tick.tv_nsec) + seconds(stamp.tv_nsec == 0 ? 1 : 0);
-  if (age < grain) std::this_thread::sleep_for(2 * grain);
-}
 
 bool Input::changed() const {
   if (!is_regular()) return false;
@@ -82,7 +67,22 @@ void Input::remove(uint64_t bytes_read) const {
   if (bytes_read != static_cast<uint64_t>(status_.st_size)) {
     throw FileError(name(), "gave more or fewer bytes than its size; not removed");
   }
+  const std::optional<FileStatus> removed = link_status_of(item_.path);
   if (unlink(item_.path.c_str()) != 0) throw FileError(name(), with_errno("cannot remove"));
+  if (removed && S_ISREG(removed->st_mode) && removed->st_nlink > 1) {
+    const nlink_t others = removed->st_nlink - 1;
+    warn(fmt::format("{}: removed, but its data stays under {} other hard link{}", name(), others,
+                     others > 1 ? "s" : ""));
+  }
+}
+
+hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd) {
+  hufblock::Options options = settings.codec;
+  if (!settings.shows_progress || isatty(output_fd) != 0) return options;
+  const auto bar = std::make_shared<ProgressBar>(input.name(), settings.range ? std::nullopt : input.expected_size(),
+                                                 settings.reads_archives());
+  options.progress = [bar](uint64_t bytes_in, uint64_t bytes_out) { bar->update(bytes_in, bytes_out); };
+  return options;
 }
 
 std::optional<hufblock::Archive> open_archive(const Input& input, const hufblock::Options& options) {

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "args/settings.hpp"
-#include "files/files.hpp"
 #include "files/plan.hpp"
+#include "files/status.hpp"
 
 namespace hfb::cli {
 
@@ -16,7 +16,7 @@ class Input {
   Input(const Item& item, const Settings& settings);
 
   [[nodiscard]] int fd() const { return file_ ? file_.get() : STDIN_FILENO; }
-  [[nodiscard]] hufblock::Source source() const { return hufblock::Source::fd(fd()); }
+  [[nodiscard]] hufblock::Source source() const;
   [[nodiscard]] const Item& item() const { return item_; }
   [[nodiscard]] std::string name() const { return item_.name(); }
   [[nodiscard]] const FileStatus& status() const { return status_; }
@@ -28,8 +28,7 @@ class Input {
   // Goes back to where reading started, if this is a regular file.
   [[nodiscard]] bool rewind() const;
 
-  // Call before reading, so that any later write is bound to show in `changed`.
-  void outwait_timestamp() const;
+  // Whether the file was written to since it was opened. See outwait_timestamp.
   [[nodiscard]] bool changed() const;
 
   // Removes the name, or throws FileError if the file has changed, was not read whole, or has lost that name.
@@ -40,7 +39,12 @@ class Input {
   Descriptor file_;  // not set for standard input
   FileStatus status_{};
   off_t start_ = 0;
+  bool skips_holes_ = false;
 };
+
+// The options for a call on `input`, with a progress bar if one is wanted. The bar is erased when the last copy of
+// them is destroyed. `output_fd` is where the data goes meanwhile, or -1: the bar is not drawn across data.
+hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd = -1);
 
 // The source for random access, or nothing if it can only be read as a stream.
 std::optional<hufblock::Archive> open_archive(const Input& input, const hufblock::Options& options);

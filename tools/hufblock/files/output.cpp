@@ -6,9 +6,12 @@
 #include <sys/vfs.h>
 
 #include "files/attributes.hpp"
+#include "files/holes.hpp"
+#include "files/paths.hpp"
 #include "terminal/console.hpp"
 #include "terminal/errors.hpp"
 #include "terminal/text.hpp"
+#include "terminal/transfer.hpp"
 
 namespace hfb::cli {
 namespace {
@@ -29,10 +32,7 @@ std::string output_path(const Input& input, const Settings& settings) {
   if (settings.to_stdout || input.item().is_stdin()) return "";
   const std::string& path = input.item().path;
   if (!input.is_regular() && !S_ISFIFO(input.status().st_mode)) throw FileError(path, "is a device; use -c or -o");
-  if (settings.mode == Mode::compress) {
-    return path + std::string(settings.format == Format::hfmn ? kHfmnSuffix : kSuffix);
-  }
-  if (std::optional<std::string> stem = without_suffix(path)) return *stem;
+  if (!input.item().output.empty()) return input.item().output;
   if (input.is_regular()) reject_foreign_format(input);
   throw FileError(path, "has no .hfb or .hfmn suffix to remove; use -c or -o");
 }
@@ -40,7 +40,7 @@ std::string output_path(const Input& input, const Settings& settings) {
 // The last part of the link in /proc that `path` leads through, as /dev/stderr and /dev/fd/3 do. Such a link stands
 // for an open file, and is not ours to replace.
 std::optional<std::string> proc_link_name(std::string path) {
-  constexpr int kMaxLinks = 40;
+  constexpr int kMaxLinks = 40;  // Linux follows no more than this.
   std::string target(PATH_MAX, '\0');
   for (int hop = 0; hop < kMaxLinks; ++hop) {
     const ssize_t size = readlink(path.c_str(), target.data(), target.size());
@@ -55,7 +55,7 @@ std::optional<std::string> proc_link_name(std::string path) {
 
 // Shares our own descriptor where the link is one, so that its position and its append mode hold.
 Descriptor open_proc_link(const std::string& path, const std::string& link_name, const FileStatus& target) {
-  const int fd = static_cast<int>(parse_size(link_name).value_or(-1));
+  const int fd = static_cast<int>(parse_number(link_name).value_or(-1));
   const std::optional<FileStatus> ours = status_of(fd);
   if (ours && id_of(*ours) == id_of(target)) return Descriptor(dup(fd));
   return Descriptor(open(path.c_str(), O_WRONLY | O_APPEND | O_NOCTTY));
@@ -63,16 +63,36 @@ Descriptor open_proc_link(const std::string& path, const std::string& link_name,
 
 }  // namespace
 
-Output::Output(const Input& input, const Settings& settings, FileIds& guarded)
-    : input_(input), settings_(settings), guarded_(guarded), path_(output_path(input, settings)) {
+Output::Output(const Input& input, const Settings& settings, Guard& guard)
+    : input_(input), settings_(settings), guard_(guard), path_(output_path(input, settings)) {
   if (!is_stdout()) open_path();
-  if (staged_) return;
-  if (was_closed(fd())) fail("is closed");
+  makes_holes_ = settings.sparse && settings.mode == Mode::decompress;
+  if (!staged_) prepare_in_place();
+}
+
+// What is written in place stays after a failure, so it must include any zeros at its end.
+Output::~Output() {
+  if (committed_ || staged_) return;
+  [[maybe_unused]] const bool a_failure_is_reported_already = end_last_hole();
+  if (is_stdout() && settings_.mode == Mode::compress && end_ != 0) guard_.stdout_is_torn = true;
+}
+
+void Output::prepare_in_place() {
   const std::optional<FileStatus> status = status_of(fd());
-  if (status && overlaps(input.status(), *status)) fail("is the same file as " + input.name());
-  if (settings.mode == Mode::compress && !settings.force && isatty(fd()) != 0) {
+  if (!status || was_closed(fd())) fail("is closed");
+  if (overlaps(input_.status(), *status)) fail("is the same file as " + input_.name());
+  if (settings_.mode == Mode::compress && !settings_.force && isatty(fd()) != 0) {
     fail("is a terminal; compressed data goes to one only with -f (-h prints the help)");
   }
+  if (is_stdout() && guard_.stdout_is_torn) {
+    fail("ends in an unfinished frame, so " + input_.name() + " and all later inputs are left out");
+  }
+  if (S_ISFIFO(status->st_mode)) enlarge_pipe(fd());
+
+  // Seeking makes a hole only at the end of a file, and not in append mode. Elsewhere old bytes would stay.
+  const off_t position = makes_holes_ && S_ISREG(status->st_mode) ? lseek(fd(), 0, SEEK_CUR) : -1;
+  makes_holes_ = position >= 0 && position >= status->st_size && (fcntl(fd(), F_GETFL) & O_APPEND) == 0;
+  if (makes_holes_) position_ = end_ = position;
 }
 
 void Output::open_path() {
@@ -103,17 +123,23 @@ void Output::open_special(const FileStatus& target) {
   if (!opened || S_ISREG(opened->st_mode)) fail("changed while it was opened");
 }
 
-// As in gzip, -f replaces a symbolic link itself, and leaves its target alone.
 void Output::stage(const std::optional<FileStatus>& existing) {
-  if (existing) {
-    if (S_ISDIR(existing->st_mode)) fail("is a directory");
-    if (!S_ISREG(existing->st_mode) && !S_ISLNK(existing->st_mode)) {
-      fail("is not a regular file; name it with -o to write into it");
-    }
-    if (!settings_.force) fail(kAlreadyExists);
-    if (guarded_.contains(id_of(*existing))) fail("is an input or an output of this same run; not replaced");
+  if (existing) check_replaceable(*existing);
+  if (!settings_.output_directory.empty()) missing_directories_ = missing_directories(input_.item());
+  const std::string& outermost = missing_directories_.empty() ? path_ : missing_directories_.front().path;
+  staged_.emplace(path_, split_path(outermost).directory, creation_mode(input_, existing));
+}
+
+// As in gzip, -f replaces a symbolic link itself, and leaves its target alone.
+void Output::check_replaceable(const FileStatus& existing) const {
+  if (S_ISDIR(existing.st_mode)) fail("is a directory");
+  if (!S_ISREG(existing.st_mode) && !S_ISLNK(existing.st_mode)) {
+    fail("is not a regular file; name it with -o to write into it");
   }
-  staged_.emplace(path_, creation_mode(input_, existing));
+  if (guard_.is_in_use(existing)) {
+    fail("is an input or an output of this same run; not replaced by the output for " + input_.name());
+  }
+  if (!settings_.force) fail(kAlreadyExists);
 }
 
 int Output::fd() const {
@@ -121,12 +147,53 @@ int Output::fd() const {
   return in_place_ ? in_place_.get() : STDOUT_FILENO;
 }
 
+void Output::write(hufblock::Bytes bytes) {
+  const uint64_t offset = std::exchange(end_, end_ + bytes.size());
+  if (!makes_holes_) return write_after_hole(offset, bytes);
+  for_each_data_extent(offset, bytes, [this](uint64_t at, hufblock::Bytes data) { write_after_hole(at, data); });
+}
+
+hufblock::Sink Output::sink() {
+  return hufblock::Sink::stream([this](hufblock::Bytes bytes) { write(bytes); });
+}
+
+// The seek is relative, since standard error or another process may share the descriptor's position.
+void Output::write_after_hole(uint64_t offset, hufblock::Bytes data) {
+  const auto hole = static_cast<off_t>(offset - position_);
+  if ((hole != 0 && lseek(fd(), hole, SEEK_CUR) < 0) || !write_all(fd(), data)) {
+    position_ = end_;  // The bytes that were not written are no hole.
+    fail(with_errno("write error"));
+  }
+  position_ = offset + data.size();
+}
+
+// A file grows only when something is written, so the last zero is. Truncating could cut off another writer's data.
+bool Output::end_last_hole() {
+  const auto hole = static_cast<off_t>(end_ - std::exchange(position_, end_));
+  return hole == 0 || (lseek(fd(), hole - 1, SEEK_CUR) >= 0 && write_all(fd(), std::string_view("\0", 1)));
+}
+
 void Output::commit(bool durable) {
+  if (!end_last_hole()) fail(with_errno("write error"));
+  committed_ = true;
   if (in_place_ && !in_place_.close()) fail(with_errno("cannot close"));
-  if (!staged_) return;
+  if (staged_) publish(durable);
+}
+
+void Output::publish(bool durable) {
   copy_attributes(input_, fd(), path_);
-  if (const std::optional<FileStatus> status = status_of(fd())) guarded_.insert(id_of(*status));
-  staged_->publish(settings_.force, durable);
+  const std::optional<FileStatus> status = status_of(fd());
+  if (!status) fail(with_errno("cannot create"));
+  staged_->close(durable);
+  {
+    const std::unique_lock lock = guard_.lock_names();
+    // Under --rm a later item relies on these directories too, even if this one keeps its source.
+    for (const MissingDirectory& directory : missing_directories_) create_directory(directory, settings_.remove_source);
+    if (const std::optional<FileStatus> existing = link_status_of(path_)) check_replaceable(*existing);
+    guard_.add_output(*status);
+    staged_->take_name(settings_.force);
+  }
+  if (durable) staged_->sync_name();
 }
 
 void Output::fail(const std::string& cause) const {

@@ -3,11 +3,14 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "args/settings.hpp"
-#include "files/files.hpp"
+#include "files/directories.hpp"
+#include "files/guard.hpp"
 #include "files/input.hpp"
 #include "files/staged_file.hpp"
+#include "files/status.hpp"
 
 namespace hfb::cli {
 
@@ -15,13 +18,18 @@ namespace hfb::cli {
 // FIFO or a device. Destroying it before `commit` leaves no new file.
 class Output {
  public:
-  // `guarded` holds the files that this run reads or has written. They are not replaced even with -f, and `commit`
-  // adds the new one.
-  Output(const Input& input, const Settings& settings, FileIds& guarded);
+  Output(const Input& input, const Settings& settings, Guard& guard);
+  Output(const Output&) = delete;
+  Output& operator=(const Output&) = delete;
+  ~Output();
 
   [[nodiscard]] int fd() const;
   [[nodiscard]] std::string name() const { return is_stdout() ? "standard output" : path_; }
   [[nodiscard]] bool is_new_file() const { return staged_.has_value(); }
+
+  // Both append. A failure comes out as this output's own error, also through the library.
+  void write(hufblock::Bytes bytes);
+  [[nodiscard]] hufblock::Sink sink();
 
   // With `durable`, a new file is on disk when this returns.
   void commit(bool durable);
@@ -34,13 +42,25 @@ class Output {
   void open_path();
   void open_special(const FileStatus& target);
   void stage(const std::optional<FileStatus>& existing);
+  void check_replaceable(const FileStatus& existing) const;
+  void prepare_in_place();
+  void write_after_hole(uint64_t offset, hufblock::Bytes data);
+  [[nodiscard]] bool end_last_hole();
+  void publish(bool durable);
 
   const Input& input_;
   const Settings& settings_;
-  FileIds& guarded_;
+  Guard& guard_;
   std::string path_;  // empty for standard output
   std::optional<StagedFile> staged_;
+  std::vector<MissingDirectory> missing_directories_;
   Descriptor in_place_;
+
+  // Offsets in the file if it can have holes, and otherwise counts of bytes. Between the two lies a hole.
+  uint64_t position_ = 0;  // of the descriptor
+  uint64_t end_ = 0;       // of all that was given to `write`
+  bool makes_holes_ = false;
+  bool committed_ = false;
 };
 
 }  // namespace hfb::cli

@@ -6,13 +6,18 @@
 #include <vector>
 
 #include "args/settings.hpp"
-#include "files/files.hpp"
+#include "files/status.hpp"
 
 namespace hfb::cli {
 
+// One input that the run is to handle.
 struct Item {
-  std::string path;     // "-" is standard input
-  bool walked = false;  // found by -r, so it must still be a regular file when it is opened
+  std::string path;      // "-" is standard input
+  bool walked = false;   // found by -r, so it must still be a regular file when it is opened
+  std::string output{};  // the name that follows from `path`; empty if none does, or none is needed
+  size_t mirrored = 0;   // how many of the last directories in `output` stand for the last ones in `path`
+  // A small regular file whose handling cannot affect that of the other such items, so that they may run side by side.
+  bool concurrent = false;
 
   [[nodiscard]] bool is_stdin() const { return !walked && path == "-"; }
   [[nodiscard]] std::string name() const { return is_stdin() ? "standard input" : path; }
@@ -24,10 +29,10 @@ struct Plan {
   bool complete = true;  // false if a directory could not be read, which has been reported
 };
 
-// Throws FileError if standard output is to be written and is one of the inputs.
+// Throws FileError if standard output is to be written and is one of the inputs, or if a list cannot be read.
 Plan make_plan(const Settings& settings);
 
-// gzip's rule: a symbolic link is followed only with -f, or if no file is made beside it and it is not removed.
+// gzip's rule: a symbolic link is followed only with -f, or if no file is named after it and it is not removed.
 bool follows_links(const Settings& settings);
 
 }  // namespace hfb::cli

@@ -3,11 +3,7 @@
 
 _hufblock() {
   local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-  local options='-d --decompress -t --test -l --list --analyze --bench -h --help -V --version
-    -c --stdout -o --output -f --force -k --keep --rm -r --recursive -n --no-name
-    -1 --fast -9 --best -T --threads -B --block-size --filter --width --format
-    --range --salvage --max-output -q --quiet -v --verbose --json --codes --tree'
-  local word name choices='' joined='' reads_archives='' options_ended=''
+  local word name choices='' joined='' kind='' options_ended='' words=()
   COMPREPLY=()
 
   # bash splits --filter=delta into three words.
@@ -21,26 +17,81 @@ _hufblock() {
       options_ended=1 previous=''
       break
     fi
-    [[ $word =~ ^-[cfknqrv0-9]*[dtl]|^--(decompress|test|list|range|salvage)$ ]] && reads_archives=1
+    words+=("$word")
   done
 
+  # Generated from options.py by generate.py.
+  local options=(
+    -d --decompress
+    -t --test
+    -l --list
+    --analyze
+    --bench
+    -h --help
+    -V --version
+    -c --stdout
+    -o --output
+    --output-dir
+    -r --recursive
+    --files-from
+    --null
+    -f --force
+    -k --keep
+    --rm
+    --no-sparse
+    -n --no-name
+    -1 -2 -3 -4 -5 -6 -7 -8 -9
+    --fast
+    --best
+    -T --threads
+    -B --block-size
+    --filter
+    --width
+    --compat
+    --flush-timeout
+    --format
+    --range
+    --salvage
+    --pass-through
+    --max-output
+    -q --quiet
+    -v --verbose
+    --json
+    --codes
+    --tree
+  )
+  local reading='^-[dtlhVcrfkn123456789qv]*[dtl]|^(--decompress|--test|--list|--range|--salvage)$'
   case $previous in
+    -o | --output) kind='file' ;;
+    --output-dir) kind='directory' ;;
+    --files-from) kind='file' ;;
+    -T | --threads) return ;;
+    -B | --block-size) choices='64K 256K 1M 4M 16M' ;;
     --filter) choices='auto none planes float delta' ;;
     --width) choices='1 2 4 8' ;;
+    --compat) choices='0 1' ;;
+    --flush-timeout) return ;;
     --format) choices='hfb hfmn' ;;
+    --range) return ;;
+    --max-output) return ;;
     --tree) [[ $joined ]] && choices='text dot' ;;
-    -B | --block-size) choices='64K 256K 1M 4M 16M' ;;
-    -T | --threads | --range | --max-output) return ;;
-    -o | --output) reads_archives='' ;;
   esac
-  [[ ! $choices && ! $options_ended && $current == -* ]] && choices=$options
+  # End of the generated part.
+
+  [[ ! $choices && ! $options_ended && $current == -* ]] && choices=${options[*]}
   if [[ $choices ]]; then
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$current")
     return
   fi
 
+  for word in "${words[@]}"; do
+    [[ $word == --pass-through ]] && kind=${kind:-file}
+  done
+  for word in "${words[@]}"; do
+    [[ $word =~ $reading ]] && kind=${kind:-archive}
+  done
   while IFS= read -r name; do
-    if [[ ! $reads_archives || $name == *.hfb || $name == *.hfmn || -d ${name/#\~\//$HOME/} ]]; then
+    if [[ ${kind:-file} == file || -d ${name/#\~\//$HOME/} || ($kind == archive && ${name,,} =~ \.(hfb|hfmn)$) ]]; then
       COMPREPLY+=("$name")
     fi
   done < <(compgen -f -- "$current")

@@ -11,7 +11,6 @@
 #include "reports/list.hpp"
 #include "reports/profile.hpp"
 #include "terminal/console.hpp"
-#include "terminal/progress.hpp"
 #include "terminal/text.hpp"
 
 namespace hfb::cli {
@@ -69,7 +68,7 @@ std::string summary(const AnalysisReport& report) {
 }  // namespace
 
 void analyze(const Input& input, const Settings& settings) {
-  AnalysisReport report = measure(input, Progress(input, settings, -1).options());
+  AnalysisReport report = measure(input, with_progress(input, settings));
   if (settings.tree == Tree::dot) return print(tree_as_dot(report.codes));
   refine_profile(input, settings.codec, report);
   if (settings.json) return print(json_line(report, settings.codes, settings.tree == Tree::text));

@@ -38,6 +38,8 @@ Json describe(const Measurement& measurement) {
   return {{"kernel", measurement.kernel},
           {"threads", measurement.threads},
           {"block_size", measurement.block_size},
+          {"level", measurement.level},
+          {"methods", measurement.methods},
           {"compressed_size", measurement.compressed_size},
           {"compress_bytes_per_second", static_cast<uint64_t>(measurement.compress_speed)},
           {"decompress_bytes_per_second", static_cast<uint64_t>(measurement.decompress_speed)}};

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "files/coding.hpp"
 #include "reports/json.hpp"
 #include "terminal/console.hpp"
-#include "terminal/progress.hpp"
 #include "terminal/text.hpp"
 
 namespace hfb::cli {
@@ -25,9 +25,9 @@ ListReport inspect(const Input& input, const Settings& settings) {
     archive->describe([&](const char* method, uint64_t length) { methods[method] += length; });
     return report;
   }
-  if (wants_methods) warn(input.name() + ": filters are listed only for a file that can seek");
-  const Progress progress(input, settings, -1);
-  report.totals = hufblock::decompress_stream(input.source(), hufblock::Sink::discard(), progress.options());
+  if (wants_methods) warn(input.name() + ": methods are listed only for a file that can seek");
+  report.totals =
+      hufblock::decompress_stream(input.source(), hufblock::Sink::discard(), with_progress(input, settings));
   return report;
 }
 
@@ -51,12 +51,7 @@ void Listing::finish() const {
   if (settings_.json) return print(json_line(reports_));
   if (reports_.size() < 2 || settings_.verbosity == Verbosity::quiet) return;
   hufblock::Totals sum{};
-  for (const ListReport& report : reports_) {
-    sum.compressed_size += report.totals.compressed_size;
-    sum.original_size += report.totals.original_size;
-    sum.frames += report.totals.frames;
-    sum.blocks += report.totals.blocks;
-  }
+  for (const ListReport& report : reports_) add_totals(sum, report.totals);
   print(row(sum, "(total)"));
 }
 
@@ -64,10 +59,14 @@ std::string method_table(const Methods& methods) {
   std::vector<std::pair<std::string, uint64_t>> rows(methods.begin(), methods.end());
   std::stable_sort(rows.begin(), rows.end(), [](const auto& a, const auto& b) { return a.second > b.second; });
   uint64_t total = 0;
-  for (const auto& [method, bytes] : rows) total += bytes;
+  size_t width = 18;  // enough for most names, so that the tables of several files line up
+  for (const auto& [method, bytes] : rows) {
+    total += bytes;
+    width = std::max(width, method.size());
+  }
   std::string table;
   for (const auto& [method, bytes] : rows) {
-    table += fmt::format("    {:<18} {:>6} of the input\n", method, percentage(bytes, total));
+    table += fmt::format("    {:<{}} {:>6} of the input\n", method, width, percentage(bytes, total));
   }
   return table;
 }

@@ -20,7 +20,7 @@ struct ListReport {
   std::optional<Methods> methods;  // with -v
 };
 
-// A stretch of the input.
+// One or more blocks of the input, for the plot.
 struct Stretch {
   uint64_t bytes = 0;
   uint64_t compressed_size = 0;
@@ -53,9 +53,11 @@ struct Measurement {
   std::string kernel;
   uint32_t threads = 0;
   uint32_t block_size = 0;
+  uint32_t level = 0;
   uint64_t compressed_size = 0;
   double compress_speed = 0;
   double decompress_speed = 0;
+  Methods methods{};
 };
 
 struct BenchReport {

@@ -1,7 +1,6 @@
 #include "terminal/console.hpp"
 
 #include <fcntl.h>
-#include <poll.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,6 +11,7 @@
 
 #include "terminal/errors.hpp"
 #include "terminal/text.hpp"
+#include "terminal/transfer.hpp"
 
 namespace hfb::cli {
 namespace {
@@ -20,6 +20,7 @@ namespace {
 std::mutex stderr_mutex;
 std::atomic<size_t> status_columns = 0;
 bool warnings_silenced = false;  // set before any thread starts
+thread_local std::string* held_lines = nullptr;
 
 }  // namespace
 
@@ -34,21 +35,6 @@ void reserve_standard_descriptors() {
 
 bool was_closed(int fd) { return (fcntl(fd, F_GETFL) & O_PATH) != 0; }
 
-bool write_all(int fd, std::string_view text) {
-  while (!text.empty()) {
-    const ssize_t written = write(fd, text.data(), text.size());
-    if (written >= 0) {
-      text.remove_prefix(written);
-    } else if (errno == EAGAIN) {
-      pollfd writable{fd, POLLOUT, 0};
-      poll(&writable, 1, -1);
-    } else if (errno != EINTR) {
-      return false;
-    }
-  }
-  return true;
-}
-
 void print(std::string_view text) {
   if (!write_all(STDOUT_FILENO, text)) throw StdoutError(with_errno("cannot write"));
 }
@@ -59,9 +45,18 @@ void close_stdout() {
 
 void say(std::string_view message) {
   const std::string line = "hufblock: " + printable(message) + "\n";
+  if (held_lines == nullptr) return say_lines(line);
+  *held_lines += line;
+}
+
+HeldMessages::HeldMessages(std::string& lines) { held_lines = &lines; }
+HeldMessages::~HeldMessages() { held_lines = nullptr; }
+
+void say_lines(std::string_view lines) {
+  if (lines.empty()) return;
   const std::lock_guard lock(stderr_mutex);
   clear_status();
-  write_all(STDERR_FILENO, line);
+  write_all(STDERR_FILENO, lines);
 }
 
 void warn(std::string_view message) {

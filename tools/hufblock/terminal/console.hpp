@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <string_view>
 
 namespace hfb::cli {
@@ -12,9 +13,6 @@ void reserve_standard_descriptors();
 
 // Whether `fd` is such a placeholder.
 bool was_closed(int fd);
-
-// Waits if `fd` is non-blocking. Sets errno on failure.
-bool write_all(int fd, std::string_view text);
 
 // Writes to standard output, unbuffered. Throws StdoutError.
 void print(std::string_view text);
@@ -28,6 +26,16 @@ void say(std::string_view message);
 // The same, unless silence_warnings was called.
 void warn(std::string_view message);
 void silence_warnings();
+
+// While it exists, this thread's messages are added to `lines`, for say_lines to write when their turn comes.
+class HeldMessages {
+ public:
+  explicit HeldMessages(std::string& lines);
+  HeldMessages(const HeldMessages&) = delete;
+  HeldMessages& operator=(const HeldMessages&) = delete;
+  ~HeldMessages();
+};
+void say_lines(std::string_view lines);
 
 // Draws the status line, which `say` erases before it writes. `line` is printable, and `columns` wide.
 void show_status(std::string_view line, size_t columns);

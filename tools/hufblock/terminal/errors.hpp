@@ -1,4 +1,4 @@
-// Any exception fails the current input, and its message is printed after that input's name. These say more.
+// The command's exceptions. Any other exception fails the current input, and is printed after that input's name.
 #pragma once
 
 #include <cerrno>
@@ -8,6 +8,11 @@
 #include <string_view>
 
 namespace hfb::cli {
+
+// The command line or the environment is wrong, so nothing is done.
+struct UsageError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 // A failure whose message starts with the name of the file at fault.
 struct FileError : std::runtime_error {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <sys/ioctl.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -12,10 +13,11 @@
 namespace hfb::cli {
 namespace {
 
+// A short run shows no bar, and ten drawings a second look smooth.
 constexpr std::chrono::milliseconds kFirstDrawing(500);
 constexpr std::chrono::milliseconds kBetweenDrawings(100);
 constexpr size_t kBarCells = 20;
-constexpr size_t kLeastNameColumns = 12;
+constexpr size_t kLeastNameColumns = 12;  // on a narrow terminal the bar gives way to this much of the name
 
 // One less than the terminal has, since writing in the last column may wrap the line.
 size_t usable_columns() {
@@ -36,20 +38,13 @@ std::string clock_time(double seconds) {
 
 }  // namespace
 
-Progress::Progress(const Input& input, const Settings& settings, int output_fd)
-    : options_(settings.codec),
-      total_in_(settings.range ? std::nullopt : input.expected_size()),
-      decoding_(settings.reads_archives()),
-      next_drawing_(start_ + kFirstDrawing) {
-  if (settings.verbosity == Verbosity::quiet || isatty(STDERR_FILENO) == 0 || isatty(output_fd) != 0) return;
-  name_ = printable(input.name());
-  options_.progress = [this](uint64_t bytes_in, uint64_t bytes_out) { update(bytes_in, bytes_out); };
-}
+ProgressBar::ProgressBar(std::string_view name, std::optional<uint64_t> total_in, bool decoding)
+    : name_(printable(name)), total_in_(total_in), decoding_(decoding), next_drawing_(start_ + kFirstDrawing) {}
 
-Progress::~Progress() { clear_status(); }
+ProgressBar::~ProgressBar() { clear_status(); }
 
 // The amount and the rate count original bytes in both directions. The share done can only come from the input.
-void Progress::update(uint64_t bytes_in, uint64_t bytes_out) {
+void ProgressBar::update(uint64_t bytes_in, uint64_t bytes_out) {
   const Clock::time_point now = Clock::now();
   if (now < next_drawing_) return;
   next_drawing_ = now + kBetweenDrawings;

@@ -5,30 +5,23 @@
 #include <cstdint>
 #include <optional>
 #include <string>
-
-#include "args/settings.hpp"
-#include "files/input.hpp"
+#include <string_view>
 
 namespace hfb::cli {
 
-// Appears once a job has run for a while, if standard error is a terminal, and is erased when this is destroyed.
-class Progress {
+// Appears on standard error once it has existed for a while, and is erased when it is destroyed.
+class ProgressBar {
  public:
-  // `output_fd` is where the job's data goes meanwhile, or -1. The bar is not drawn across data.
-  Progress(const Input& input, const Settings& settings, int output_fd);
-  Progress(const Progress&) = delete;
-  Progress& operator=(const Progress&) = delete;
-  ~Progress();
+  ProgressBar(std::string_view name, std::optional<uint64_t> total_in, bool decoding);
+  ProgressBar(const ProgressBar&) = delete;
+  ProgressBar& operator=(const ProgressBar&) = delete;
+  ~ProgressBar();
 
-  // The options for the library's call, which then drives the bar.
-  [[nodiscard]] const hufblock::Options& options() const { return options_; }
+  void update(uint64_t bytes_in, uint64_t bytes_out);
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  void update(uint64_t bytes_in, uint64_t bytes_out);
-
-  hufblock::Options options_;
   std::string name_;
   std::optional<uint64_t> total_in_;
   bool decoding_;

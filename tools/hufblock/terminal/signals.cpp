@@ -1,28 +1,35 @@
 #include "terminal/signals.hpp"
 
 #include <fmt/core.h>
+#include <poll.h>
 #include <pthread.h>
 #include <unistd.h>
 
 #include <atomic>
-#include <csignal>
+#include <mutex>
 #include <random>
+#include <vector>
 
 #include "terminal/console.hpp"
 
 namespace hfb::cli {
 namespace {
 
-pthread_t main_thread;
-std::atomic<const TemporaryName*> held_name = nullptr;
+// A thread counts itself in `delays` before it reads `dying`, and the handler sets `dying` before it reads `delays`.
+// So at least one of the two sees the other.
+std::atomic<bool> dying = false;
+std::atomic<int> delays = 0;
 
-// The work is done on the main thread, which therefore cannot be creating the file at the same moment.
+// Changed only under the mutex and during a CleanupDelay, so the handler can read it without a lock. It is never
+// destroyed, because a signal may come while the process exits.
+std::mutex held_names_mutex;
+std::vector<const TemporaryName*>& held_names = *new std::vector<const TemporaryName*>;
+
+// Runs on whichever thread gets the signal. Running twice, or on two threads at once, does no harm.
 void die_tidily(int number) {
-  if (pthread_equal(pthread_self(), main_thread) == 0) {
-    pthread_kill(main_thread, number);
-    for (;;) pause();
-  }
-  if (const TemporaryName* name = held_name.load()) name->remove();
+  dying = true;
+  while (delays != 0) poll(nullptr, 0, 1);
+  for (const TemporaryName* name : held_names) name->remove();
   std::signal(number, SIG_DFL);
   clear_status();
   std::raise(number);
@@ -31,12 +38,11 @@ void die_tidily(int number) {
 }  // namespace
 
 void install_signal_handlers() {
-  main_thread = pthread_self();
-  std::signal(SIGXFSZ, SIG_IGN);  // the write then fails with EFBIG, and is reported like a full disk
+  std::signal(SIGXFSZ, SIG_IGN);  // The write then fails with EFBIG, and is reported like a full disk.
 
   struct sigaction tidy {};
   tidy.sa_handler = die_tidily;
-  tidy.sa_flags = SA_NODEFER;  // a second signal ends a handler that a stopped terminal holds up
+  tidy.sa_flags = SA_NODEFER;  // A second signal ends a handler that a stopped terminal holds up.
   for (const int number : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE, SIGALRM, SIGVTALRM, SIGPROF, SIGUSR1, SIGUSR2,
                            SIGXCPU, SIGIO, SIGPWR, SIGSYS, SIGABRT, SIGBUS, SIGSEGV, SIGILL, SIGFPE}) {
     struct sigaction inherited {};
@@ -46,16 +52,36 @@ void install_signal_handlers() {
   }
 }
 
+// Signals are blocked meanwhile, since a handler on this same thread would wait for ever.
+CleanupDelay::CleanupDelay() {
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, &previous_mask_);
+  ++delays;
+  if (!dying) return;
+  --delays;
+  for (;;) pause();
+}
+
+CleanupDelay::~CleanupDelay() {
+  --delays;
+  pthread_sigmask(SIG_SETMASK, &previous_mask_, nullptr);
+}
+
 // The name's length is fixed, so it fits wherever the destination's name does.
 TemporaryName::TemporaryName(int directory) : directory_(directory) {
   std::random_device random;
   name_ = fmt::format(".hufblock-{:08x}{:08x}", random(), random());
-  held_name = this;
+  const CleanupDelay delay;
+  const std::lock_guard lock(held_names_mutex);
+  held_names.push_back(this);
 }
 
 TemporaryName::~TemporaryName() {
   remove();
-  held_name = nullptr;
+  const CleanupDelay delay;
+  const std::lock_guard lock(held_names_mutex);
+  std::erase(held_names, this);
 }
 
 void TemporaryName::remove() const { unlinkat(directory_, name_.c_str(), 0); }

@@ -1,16 +1,29 @@
-// Dying tidily: a fatal signal removes the temporary file and the status line, and then takes its usual course.
+// Dying tidily: a fatal signal removes the temporary files and the status line, and then takes its usual course.
 #pragma once
 
+#include <csignal>
 #include <string>
 
 namespace hfb::cli {
 
-// Call on the main thread, before any other starts. Signals that were ignored, as under nohup, stay ignored.
+// Call before any thread starts. Signals that were ignored, as under nohup, stay ignored.
 void install_signal_handlers();
+
+// The clean-up after a signal waits until no thread has one of these, and from then on no thread gets one: it sleeps
+// until the process ends. Create a temporary file only while you have one, and never have two at once.
+class CleanupDelay {
+ public:
+  CleanupDelay();
+  CleanupDelay(const CleanupDelay&) = delete;
+  CleanupDelay& operator=(const CleanupDelay&) = delete;
+  ~CleanupDelay();
+
+ private:
+  sigset_t previous_mask_{};
+};
 
 // Holds a fresh random name for a temporary file in `directory`, and removes that file when it is destroyed or when a
 // signal ends the process. The name is held before the file is made, so there is no unguarded moment.
-// Only the main thread may have one, and only one at a time.
 class TemporaryName {
  public:
   explicit TemporaryName(int directory);
@@ -18,6 +31,7 @@ class TemporaryName {
   TemporaryName& operator=(const TemporaryName&) = delete;
   ~TemporaryName();
 
+  [[nodiscard]] int directory() const { return directory_; }
   [[nodiscard]] const char* c_str() const { return name_.c_str(); }
   void remove() const;
 

@@ -36,6 +36,10 @@ Character first_character(std::string_view text) {
 
 }  // namespace
 
+std::optional<uint64_t> parse_number(std::string_view text) {
+  return text.find_first_not_of("0123456789") == std::string_view::npos ? parse_size(text) : std::nullopt;
+}
+
 std::optional<uint64_t> parse_size(std::string_view text) {
   uint64_t number = 0;
   const auto [digits_end, error] = std::from_chars(text.begin(), text.end(), number);

@@ -8,6 +8,9 @@
 
 namespace hfb::cli {
 
+// Decimal digits alone.
+std::optional<uint64_t> parse_number(std::string_view text);
+
 // "4096", "256k", "1M", "1MB" or "1MiB". All units are powers of 1024, as in zstd and xz.
 std::optional<uint64_t> parse_size(std::string_view text);
 

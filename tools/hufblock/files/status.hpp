@@ -1,4 +1,4 @@
-// Descriptors, the identity of files, and their names.
+// Descriptors, and the identity and version of files.
 #pragma once
 
 #include <sys/stat.h>
@@ -7,7 +7,6 @@
 #include <optional>
 #include <set>
 #include <string>
-#include <string_view>
 #include <utility>
 
 namespace hfb::cli {
@@ -45,20 +44,13 @@ using FileId = std::pair<dev_t, ino_t>;
 using FileIds = std::set<FileId>;
 FileId id_of(const FileStatus& status);
 
+// Whether two looks saw one file, with no change in between.
+bool same_version(const FileStatus& a, const FileStatus& b);
+
+// Waits until any later write to the file is bound to show in same_version. Call it before reading.
+void outwait_timestamp(const FileStatus& status);
+
 // Whether writing to `output` would alter or feed `input`. A terminal, a socket or /dev/null can serve as both.
 bool overlaps(const FileStatus& input, const FileStatus& output);
-
-// "a/b" gives "a/" and "b"; "b" gives "./" and "b".
-struct SplitPath {
-  std::string directory;
-  std::string name;
-};
-SplitPath split_path(const std::string& path);
-
-inline constexpr std::string_view kSuffix = ".hfb";
-inline constexpr std::string_view kHfmnSuffix = ".hfmn";
-
-// `path` without either suffix; nothing if it has none, or if its last part is no more than the suffix.
-std::optional<std::string> without_suffix(const std::string& path);
 
 }  // namespace hfb::cli

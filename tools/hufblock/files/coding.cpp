@@ -1,0 +1,193 @@
+#include "files/coding.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <vector>
+
+#include "terminal/console.hpp"
+#include "terminal/transfer.hpp"
+
+namespace hfb::cli {
+namespace {
+
+// For data that the command moves itself: few calls, and still within the second-level cache.
+constexpr size_t kCopySize = size_t{256} << 10;
+// The length of the marks that archives start with.
+constexpr size_t kMagicSize = 4;
+
+void check_output_limit(const char* what, uint64_t size, const hufblock::Options& options) {
+  if (options.max_output != 0 && size > options.max_output) {
+    throw std::runtime_error(fmt::format("{} is over the output limit of {} bytes", what, options.max_output));
+  }
+}
+
+// Fewer than `size` bytes means that the input has ended.
+std::vector<uint8_t> read_head(const Input& input, size_t size) {
+  std::vector<uint8_t> head(size);
+  size_t filled = 0;
+  while (filled < size) {
+    const size_t count = read_some(input.fd(), std::span(head).subspan(filled));
+    if (count == 0) break;
+    filled += count;
+  }
+  head.resize(filled);
+  return head;
+}
+
+// Gives `head` again, and then what `read_rest` gives.
+hufblock::Source after_head(std::vector<uint8_t> head, hufblock::Source::Read read_rest) {
+  return hufblock::Source::stream(
+      [head = std::move(head), read_rest = std::move(read_rest)](hufblock::MutableBytes buffer) mutable -> size_t {
+        if (head.empty()) return read_rest(buffer);
+        const size_t size = std::min(head.size(), buffer.size());
+        std::copy_n(head.begin(), size, buffer.begin());
+        head.erase(head.begin(), head.begin() + static_cast<ptrdiff_t>(size));
+        return size;
+      });
+}
+
+// A frame ends when its first byte has waited for `timeout`, so a steady trickle is flushed too. Ending the frame,
+// and not just the block, leaves an archive that is valid and can be appended to when the run is killed between two.
+hufblock::Totals compress_promptly(const Input& input, std::chrono::milliseconds timeout, const hufblock::Sink& sink,
+                                   const hufblock::Options& options) {
+  hufblock::Totals sum{};
+  hufblock::Options counting = options;
+  if (options.progress) {
+    counting.progress = [&](uint64_t in, uint64_t out) {
+      options.progress(sum.original_size + in, sum.compressed_size + out);
+    };
+  }
+  for (bool ended = false; !ended;) {
+    std::vector<uint8_t> head = read_head(input, 1);
+    ended = head.empty();
+    if (ended && sum.frames != 0) break;
+    const auto deadline = std::chrono::steady_clock::now() + timeout;
+    const auto read_rest = [&](hufblock::MutableBytes buffer) -> size_t {
+      if (ended || !wait_for_input(input.fd(), deadline)) return 0;
+      const size_t size = read_some(input.fd(), buffer);
+      ended = size == 0;
+      return size;
+    };
+    add_totals(sum, hufblock::compress_stream(after_head(std::move(head), read_rest), sink, counting));
+  }
+  return sum;
+}
+
+hufblock::Totals compress(const Input& input, const Settings& settings, Output& output,
+                          const hufblock::Options& options) {
+  if (settings.format == Format::hfmn) return hufblock::compress_hfmn(input.source(), output.sink(), options);
+  // A file or a disk never keeps its reader waiting.
+  if (!settings.flush_timeout || input.is_regular() || S_ISBLK(input.status().st_mode)) {
+    return hufblock::compress_stream(input.source(), output.sink(), options);
+  }
+  if (output.is_new_file()) {
+    output.fail("would appear only at the end; with --flush-timeout, send standard output there with > or >>");
+  }
+  return compress_promptly(input, *settings.flush_timeout, output.sink(), options);
+}
+
+// The library is asked, so that the formats' marks are known in one place. It calls a mark alone "truncated".
+bool starts_an_archive(const std::vector<uint8_t>& head) {
+  if (head.size() < kMagicSize) return false;
+  try {
+    hufblock::decompress_stream(hufblock::Source::memory(head), hufblock::Sink::discard(), {.threads = 1});
+  } catch (const hufblock::Error& error) {
+    return error.status() != HUFBLOCK_ERROR_FORMAT;
+  }
+  return true;
+}
+
+// Only the first bytes decide. A damaged archive is an error, and is never copied.
+Outcome decode_or_copy(const Input& input, Output& output, const hufblock::Options& options) {
+  std::vector<uint8_t> buffer = read_head(input, kMagicSize);
+  if (starts_an_archive(buffer)) {
+    const auto read_rest = [&](hufblock::MutableBytes rest) { return read_some(input.fd(), rest); };
+    const hufblock::Source source = input.rewind() ? input.source() : after_head(buffer, read_rest);
+    return {hufblock::decompress_stream(source, output.sink(), options)};
+  }
+  const bool ended = buffer.size() < kMagicSize;
+  size_t size = buffer.size();
+  buffer.resize(kCopySize);
+  for (uint64_t copied = 0; size != 0; size = ended ? 0 : read_some(input.fd(), buffer)) {
+    check_output_limit("the input", copied += size, options);
+    output.write(std::span(buffer).first(size));
+  }
+  return {};
+}
+
+// Without an index, all that comes before the range is decoded and dropped. Reading stops at the range's end.
+void stream_range(const Input& input, Range range, const hufblock::Sink::Write& write,
+                  const hufblock::Options& options) {
+  hufblock::Options unlimited = options;
+  unlimited.max_output = 0;
+  hufblock::Reader reader(input.source(), unlimited);
+  std::vector<uint8_t> buffer(kCopySize);
+  const auto read = [&](uint64_t most) {
+    return reader.read(std::span(buffer).first(std::min<uint64_t>(most, buffer.size())));
+  };
+  for (uint64_t skipped = 0, size = 0; skipped < range.offset; skipped += size) {
+    size = read(range.offset - skipped);
+    if (size == 0) return;
+  }
+  for (uint64_t given = 0, size = 0; given < range.length; given += size) {
+    size = read(range.length - given);
+    if (size == 0) return;
+    check_output_limit("the range", given + size, options);
+    write(std::span(buffer).first(size));
+  }
+}
+
+Outcome extract(const Input& input, Range range, Output* output, const hufblock::Options& options) {
+  Outcome outcome;
+  const auto write = [&](hufblock::Bytes bytes) {
+    outcome.range_size += bytes.size();
+    if (output != nullptr) output->write(bytes);
+  };
+  if (const std::optional<hufblock::Archive> archive = open_archive(input, options)) {
+    archive->extract(range.offset, range.length, hufblock::Sink::stream(write));
+  } else {
+    stream_range(input, range, write, options);
+  }
+  return outcome;
+}
+
+Outcome salvage(const Input& input, const hufblock::Sink& sink, const hufblock::Options& options) {
+  uint64_t lost_bytes = 0;
+  bool open_ended = false;
+  const auto report = [&](uint64_t offset, uint64_t length) {
+    if (length == HUFBLOCK_UNKNOWN_LENGTH) {
+      open_ended = true;
+      say(fmt::format("{}: an unknown amount may be lost at byte {}", input.name(), offset));
+    } else {
+      lost_bytes += length;
+      say(fmt::format("{}: lost bytes {} to {} ({} bytes)", input.name(), offset, offset + length - 1, length));
+    }
+  };
+  if (!hufblock::salvage(input.source(), sink, report, options)) return {};
+  if (lost_bytes == 0 && !open_ended) return {.damage = "damaged, but all of its data was recovered"};
+  if (lost_bytes == 0) return {.damage = "damaged; data may be missing"};
+  return {.damage = fmt::format("damaged; {}{} bytes are lost", open_ended ? "at least " : "", lost_bytes)};
+}
+
+}  // namespace
+
+Outcome run_codec(const Input& input, const Settings& settings, Output* output) {
+  const hufblock::Options options = with_progress(input, settings, output == nullptr ? -1 : output->fd());
+  if (output != nullptr && settings.mode == Mode::compress) return {compress(input, settings, *output, options)};
+  if (output != nullptr && settings.pass_through) return decode_or_copy(input, *output, options);
+  if (settings.range) return extract(input, *settings.range, output, options);
+  const hufblock::Sink sink = output == nullptr ? hufblock::Sink::discard() : output->sink();
+  if (settings.salvage) return salvage(input, sink, options);
+  return {hufblock::decompress_stream(input.source(), sink, options)};
+}
+
+void add_totals(hufblock::Totals& sum, const hufblock::Totals& more) {
+  sum.compressed_size += more.compressed_size;
+  sum.original_size += more.original_size;
+  sum.frames += more.frames;
+  sum.blocks += more.blocks;
+}
+
+}  // namespace hfb::cli

@@ -1,0 +1,25 @@
+// Chooses and makes the library's call for one input.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "args/settings.hpp"
+#include "files/input.hpp"
+#include "files/output.hpp"
+
+namespace hfb::cli {
+
+struct Outcome {
+  std::optional<hufblock::Totals> totals{};  // not set for --range, --salvage and input that was passed through
+  std::optional<std::string> damage{};       // what --salvage found
+  uint64_t range_size = 0;                   // how much of a --range exists
+};
+
+// Compresses or decodes `input` as the settings say. A null `output` discards the result.
+Outcome run_codec(const Input& input, const Settings& settings, Output* output);
+
+void add_totals(hufblock::Totals& sum, const hufblock::Totals& more);
+
+}  // namespace hfb::cli

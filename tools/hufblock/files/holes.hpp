@@ -1,0 +1,25 @@
+// Sparse files: not reading their holes, and not writing their zeros.
+#pragma once
+
+#include <hufblock/hufblock.hpp>
+
+#include <cstdint>
+#include <functional>
+
+#include "files/status.hpp"
+
+namespace hfb::cli {
+
+// Whether the file has a hole. This moves the descriptor's position, and puts it back.
+bool has_holes(int fd, const FileStatus& status);
+
+// Reads the first `size` bytes of a regular file, and gives zeros for its holes without reading them. It leaves the
+// descriptor's position anywhere.
+hufblock::Source source_without_holes(int fd, uint64_t size);
+
+// `bytes` belong at `offset` in a file. Calls `write` for the parts that hold data, in order, and leaves out the pages
+// of the file, or the parts of them in `bytes`, that hold only zeros.
+void for_each_data_extent(uint64_t offset, hufblock::Bytes bytes,
+                          const std::function<void(uint64_t offset, hufblock::Bytes data)>& write);
+
+}  // namespace hfb::cli
