@@ -2,11 +2,8 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <cstdint>
-#include <new>
 
 #include "hufblock/hufblock.hpp"
 
@@ -63,29 +60,5 @@ class Buffer {
 
   Py_buffer view_{};
 };
-
-// Makes a bytes object of up to `capacity` bytes with no copy: fill(span) writes into it and returns the true size.
-template <class Fill>
-nb::bytes make_bytes(uint64_t capacity, const Fill& fill) {
-  constexpr uint64_t kHugePage = 2 << 20;
-  if (capacity > PY_SSIZE_T_MAX / 2) throw std::bad_alloc();
-  auto result = nb::steal(PyBytes_FromStringAndSize(nullptr, static_cast<Py_ssize_t>(capacity)));
-  if (!result.is_valid()) throw nb::python_error();
-  char* data = PyBytes_AS_STRING(result.ptr());
-
-  // Faulting fresh memory in small pages takes longer than coding it. The advice covers whole pages, so that a
-  // mapping is not split and can still be shrunk in place.
-#ifdef MADV_HUGEPAGE
-  if (capacity >= 2 * kHugePage) {
-    const size_t lead = reinterpret_cast<uintptr_t>(data) % sysconf(_SC_PAGESIZE);
-    madvise(data - lead, lead + capacity, MADV_HUGEPAGE);
-  }
-#endif
-
-  const size_t size = fill(hufblock::MutableBytes(data, capacity));
-  PyObject* filled = result.release().ptr();
-  if (_PyBytes_Resize(&filled, static_cast<Py_ssize_t>(size)) != 0) throw nb::python_error();
-  return nb::steal<nb::bytes>(filled);
-}
 
 }  // namespace hfb::python

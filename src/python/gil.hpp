@@ -7,7 +7,7 @@
 #include <chrono>
 #include <cstdint>
 #include <stdexcept>
-#include <thread>
+#include <utility>
 
 namespace hfb::python {
 
@@ -53,7 +53,32 @@ inline nanobind::object call_back(nanobind::handle function, const nanobind::tup
   return nanobind::steal(result);
 }
 
-// Runs calls into the library without the GIL, one at a time, and lets Ctrl-C stop them.
+// When this thread next looks for signals: never, unless it is a Python thread inside a call into the library.
+using Clock = std::chrono::steady_clock;
+inline thread_local Clock::time_point next_signal_check = Clock::time_point::max();
+// Soon enough for a person at a keyboard, and rare enough that waiting for the GIL costs little.
+inline constexpr std::chrono::milliseconds kSignalCheckInterval{100};
+
+// The progress callback that lets Ctrl-C stop a call. The library's own threads cannot run signal handlers.
+inline void check_signals(uint64_t /*bytes_in*/, uint64_t /*bytes_out*/) {
+  if (Clock::now() < next_signal_check) return;
+  const WithGil locked;
+  if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
+  next_signal_check = Clock::now() + kSignalCheckInterval;
+}
+
+// Runs a call into the library without the GIL.
+template <class Body>
+auto unlocked(const Body& body) {
+  const struct Restore {
+    Clock::time_point outer;  // a callback may itself call into the library
+    ~Restore() { next_signal_check = outer; }
+  } restore{std::exchange(next_signal_check, Clock::now() + kSignalCheckInterval)};
+  const WithoutGil released;
+  return body();
+}
+
+// The same, for an object that takes one call at a time.
 class Caller {
  public:
   template <class Body>
@@ -64,29 +89,11 @@ class Caller {
       bool& busy;
       ~Done() { busy = false; }
     } done{busy_};
-    thread_ = std::this_thread::get_id();
-    next_check_ = Clock::now() + kCheckInterval;
-    const WithoutGil unlocked;
-    return body();
-  }
-
-  // A progress callback. Only the calling thread can run signal handlers, and the GIL may be slow to come.
-  auto signal_check() {
-    return [this](uint64_t, uint64_t) {
-      if (std::this_thread::get_id() != thread_ || Clock::now() < next_check_) return;
-      const WithGil locked;
-      if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
-      next_check_ = Clock::now() + kCheckInterval;
-    };
+    return unlocked(body);
   }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  static constexpr std::chrono::milliseconds kCheckInterval{100};
-
   bool busy_ = false;  // guarded by the GIL
-  std::thread::id thread_;
-  Clock::time_point next_check_;
 };
 
 }  // namespace hfb::python

@@ -10,6 +10,7 @@
 #include "buffers.hpp"
 #include "gil.hpp"
 #include "hufblock/hufblock.hpp"
+#include "results.hpp"
 
 namespace hfb::python {
 namespace {
@@ -41,11 +42,13 @@ uint32_t choice(const char* name, nb::handle value, std::initializer_list<const 
   throw nb::value_error((name + (" must be one of " + listed) + ", not " + nb::repr(value).c_str()).c_str());
 }
 
-void make_options(Options* place, nb::handle threads, nb::handle block_size, nb::handle effort, nb::handle filter,
-                  nb::handle width, nb::handle max_output) {
+void make_options(Options* place, nb::handle threads, nb::handle block_size, nb::handle level, nb::handle effort,
+                  nb::handle compat, nb::handle filter, nb::handle width, nb::handle max_output) {
   Options options;
   options.threads = integer("threads", threads, 0, HUFBLOCK_THREADS_CALLER_ARENA - 1);
   options.block_size = integer("block_size", block_size, 0, UINT32_MAX);
+  options.level = integer("level", level, 0, 9);
+  options.compat = integer("compat", compat, 0, 1);
   options.effort = hufblock::Effort{choice("effort", effort, {"default", "fast", "best"})};
   options.filter = hufblock::Filter{choice("filter", filter, {"auto", "none", "planes", "float", "delta"})};
   options.width = integer("width", width, 0, UINT32_MAX);
@@ -72,8 +75,8 @@ void set_python_error(const hufblock::Error& error, nb::handle error_type) {
   }
 }
 
-Options interruptible(Options options, Caller& caller) {
-  options.progress = caller.signal_check();
+Options interruptible(Options options) {
+  options.progress = check_signals;
   return options;
 }
 
@@ -81,8 +84,7 @@ Options interruptible(Options options, Caller& caller) {
 
 template <auto function>
 size_t transform(Bytes src, MutableBytes dst, const Options& options) {
-  Caller caller;
-  return caller.run([&] { return function(src, dst, interruptible(options, caller)); });
+  return unlocked([&] { return function(src, dst, interruptible(options)); });
 }
 
 nb::bytes compress(nb::handle data, const Options& options) {
@@ -188,6 +190,7 @@ class Reader {
   hufblock::Reader reader_;
 };
 
+// Several threads may read at once.
 class Archive {
  public:
   Archive(int fd, const Options& options) : archive_(open(hufblock::Source::fd(fd), options)) {}
@@ -201,6 +204,8 @@ class Archive {
 
   [[nodiscard]] uint64_t size() const { return archive_.size(); }
 
+  [[nodiscard]] uint64_t compressed_size() const { return archive_.totals().compressed_size; }
+
   [[nodiscard]] nb::tuple block(uint64_t offset) const {
     const auto [begin, end] = archive_.block(offset);
     return nb::make_tuple(begin, end);
@@ -213,8 +218,8 @@ class Archive {
   size_t readinto(uint64_t offset, nb::handle out) { return fill(offset, Buffer::output(out).bytes()); }
 
  private:
-  hufblock::Archive open(const hufblock::Source& source, const Options& options) {
-    hufblock::Archive archive = caller_.run([&] { return hufblock::Archive(source, interruptible(options, caller_)); });
+  static hufblock::Archive open(const hufblock::Source& source, const Options& options) {
+    hufblock::Archive archive = unlocked([&] { return hufblock::Archive(source, interruptible(options)); });
     // The library caps each read, but a file is read in many.
     if (options.max_output != 0 && archive.size() > options.max_output) {
       throw hufblock::Error(HUFBLOCK_ERROR_LIMIT,
@@ -224,10 +229,9 @@ class Archive {
   }
 
   size_t fill(uint64_t offset, MutableBytes dst) {
-    return caller_.run([&] { return archive_.read(offset, dst); });
+    return unlocked([&] { return archive_.read(offset, dst); });
   }
 
-  Caller caller_;
   nb::callable read_at_;
   hufblock::Archive archive_;
 };
@@ -259,8 +263,9 @@ void define(nb::module_& module) {
 
   nb::class_<Options>(module, "Options")
       .def("__init__", make_options, nb::kw_only(), "threads"_a.none() = 0, "block_size"_a.none() = 0,
-           "effort"_a.none() = "default", "filter"_a.none() = "auto", "width"_a.none() = 0,
-           "max_output"_a.none() = nb::none());
+           "level"_a.none() = 0, "effort"_a.none() = "default", "compat"_a.none() = 0, "filter"_a.none() = "auto",
+           "width"_a.none() = 0, "max_output"_a.none() = nb::none())
+      .def_prop_ro("threads", [](const Options& options) { return hufblock::resolve(options).threads; });
 
   module.def("compress", compress, "data"_a.none(), "options"_a);
   module.def("decompress", decompress, "data"_a.none(), "options"_a);
@@ -276,6 +281,7 @@ void define(nb::module_& module) {
       .def(nb::init<int, const Options&>())
       .def(nb::init<nb::callable, uint64_t, const Options&>())
       .def_prop_ro("size", &Archive::size)
+      .def_prop_ro("compressed_size", &Archive::compressed_size)
       .def("block", &Archive::block)
       .def("read", &Archive::read)
       .def("readinto", &Archive::readinto);

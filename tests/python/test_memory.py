@@ -77,7 +77,10 @@ def test_the_bytes_are_those_of_the_command(content, command, tmp_path):
         {"effort": "fastest"},
         {"effort": 9},
         {"filter": "none\0"},
-        {"width": 3},
+        {"width": 257},
+        {"level": 10},
+        {"level": -1},
+        {"compat": 2},
     ],
     ids=str,
 )
@@ -151,11 +154,21 @@ def test_nothing_is_copied():
         finally:
             tracemalloc.stop()
 
-    data = np.random.default_rng(3).integers(0, 256, 8 << 20, np.uint8)
+    data = np.random.default_rng(3).integers(0, 200, 8 << 20, np.uint8)
     packed = hufblock.compress(data)
     assert data.nbytes < peak(lambda: hufblock.compress(data)) < data.nbytes * 1.1
     assert data.nbytes < peak(lambda: hufblock.decompress(packed)) < data.nbytes * 1.01
     assert peak(lambda: hufblock.decompress(packed, out=data)) < 10_000
+
+
+def test_a_result_keeps_none_of_its_spare_room():
+    data = np.random.default_rng(3).integers(0, 2, 8 << 20, np.uint8)
+    tracemalloc.start()
+    try:
+        packed = hufblock.compress(data)
+        assert tracemalloc.get_traced_memory()[0] < len(packed) + 10_000 < data.nbytes / 4
+    finally:
+        tracemalloc.stop()
 
 
 def test_the_version_is_that_of_the_package():

@@ -159,7 +159,7 @@ def test_memory_is_flat_over_thousands_of_calls(script):
                 for call in (
                     lambda: hufblock.decompress(bytearray(damaged)),
                     lambda: hufblock.decompress(packed, out=bytearray(5000)),
-                    lambda: hufblock.compress(data, width=3),
+                    lambda: hufblock.compress(data, width=257),
                     lambda: hufblock.open(io.BytesIO(packed[:-9])).read(),
                     lambda: hufblock.open(Failing(packed)),
                     lambda: hufblock.open(Failing(), "wb").close(),
@@ -178,6 +178,6 @@ def test_memory_is_flat_over_thousands_of_calls(script):
 def test_importing_the_package_imports_none_of_the_extras(script):
     output = script("""
         import sys, hufblock
-        print(sorted({"dask", "fsspec", "numcodecs", "numpy", "zarr"} & set(sys.modules)))
+        print(sorted({"dask", "fsspec", "joblib", "numcodecs", "numpy", "zarr"} & set(sys.modules)))
     """)
     assert output == "[]"

@@ -91,7 +91,7 @@ def test_a_source_that_cannot_seek_is_read_in_order(path, content):
     with hufblock.open(Trickle(path.read_bytes())) as file:
         assert not file.seekable()
         assert (file.read(10), file.tell(), file.read()) == (content[:10], 10, content[10:])
-        with pytest.raises(io.UnsupportedOperation):
+        with pytest.raises(io.UnsupportedOperation, match="cannot seek back"):
             file.seek(0)
 
 

@@ -62,7 +62,9 @@ def test_exclusive_mode_creates_but_never_replaces(path):
         ("wt", {"encoding": "no such"}, LookupError),
         ("wt", {"newline": "x"}, ValueError),
         ("wb", {"block_size": 1}, ValueError),
-        ("wb", {"compresslevel": 9}, TypeError),
+        ("wb", {"compresslevel": 10}, ValueError),
+        ("wb", {"compresslevel": 9, "level": 9}, TypeError),
+        ("wb", {"mtime": 0}, TypeError),
     ],
 )
 def test_bad_arguments_touch_no_file(tmp_path, mode, options, error):
@@ -112,7 +114,9 @@ def test_the_file_is_whole_after_each_flush(path):
             assert content_of(path) == expected
 
 
-@pytest.mark.parametrize("existing", [OLD[:-1], OLD + b"junk", OLD[:-1] + OLD, b"plain text"], ids=len)
+@pytest.mark.parametrize(
+    "existing", [OLD[:-1], OLD + b"junk", OLD + bytes(512), OLD[:-1] + OLD, b"plain text"], ids=len
+)
 def test_appending_to_a_damaged_file_is_refused(path, existing):
     path.write_bytes(existing)
     with pytest.raises(hufblock.Error, match=r"cannot append to .*data\.hfb"):
@@ -197,3 +201,27 @@ def test_writes_from_several_threads_stay_whole(path):
         lines = [b"%d" % number * 3000 + b"\n" for number in range(200)]
         list(pool.map(file.write, lines))
     assert sorted(content_of(path).splitlines(keepends=True)) == sorted(lines)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+def test_appended_text_has_a_byte_order_mark_only_at_the_start(tmp_path, encoding):
+    for text in ("", "one ", "two"):
+        with hufblock.open(tmp_path / "log.hfb", "at", encoding=encoding) as file:
+            file.writelines(text)
+    assert content_of(tmp_path / "log.hfb") == "one two".encode(encoding)
+
+
+def test_asking_a_text_file_for_its_position_ends_no_frame(path):
+    with hufblock.open(path, "wt") as file:
+        assert [(file.write("line\n"), file.tell()) for _ in range(3)] == [(5, 5), (5, 10), (5, 15)]
+    assert path.read_bytes() == hufblock.compress(b"line\n" * 3)
+
+
+@pytest.mark.parametrize(("mode", "kept"), [("wb", b"old "), ("ab", b"old flushed")])
+def test_a_write_to_the_descriptor_is_an_error_and_leaves_a_whole_file(path, mode, kept):
+    with pytest.raises(OSError, match="wrote to the descriptor"), hufblock.open(path, mode) as file:
+        descriptor = file.fileno()
+        file.write(b"flushed")
+        file.flush()
+        os.write(descriptor, b"as some image libraries do")
+    assert content_of(path) == kept

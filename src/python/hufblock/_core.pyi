@@ -16,11 +16,16 @@ class Options:
         *,
         threads: int = 0,
         block_size: int = 0,
+        level: int = 0,
         effort: Effort = "default",
+        compat: int = 0,
         filter: Filter = "auto",
         width: int = 0,
         max_output: int | None = None,
     ) -> None: ...
+    @property
+    def threads(self) -> int:
+        """How many threads these options come to on this machine."""
 
 def compress(data: Data, options: Options) -> bytes: ...
 def decompress(data: Data, options: Options) -> bytes: ...
@@ -41,7 +46,7 @@ class Reader:
     def readinto(self, out: Data, /) -> int: ...
 
 class Archive:
-    """`read_at(offset, size)` may be called from several threads at once."""
+    """Several threads may read at once, and `read_at(offset, size)` may be called from several at once."""
 
     @overload
     def __init__(self, fd: int, options: Options, /) -> None: ...
@@ -49,6 +54,9 @@ class Archive:
     def __init__(self, read_at: Callable[[int, int], bytes], size: int, options: Options, /) -> None: ...
     @property
     def size(self) -> int: ...
+    @property
+    def compressed_size(self) -> int:
+        """Where the last frame ends. Zeros may follow it."""
     def block(self, offset: int, /) -> tuple[int, int]: ...
     def read(self, offset: int, length: int, /) -> bytes: ...
     def readinto(self, offset: int, out: Data, /) -> int: ...

@@ -4,9 +4,15 @@ import contextlib
 import io
 import os
 from collections.abc import Iterator
-from typing import IO
+from typing import Any
 
 from . import _core
+
+# For copying and skipping: a default block, which the library codes in place.
+PIECE_SIZE = 1 << 20
+
+# The ways in which file objects say that they cannot do something. io.UnsupportedOperation is an OSError.
+REFUSALS = (AttributeError, NotImplementedError, OSError, TypeError, ValueError)
 
 
 class OwnFile(io.FileIO):
@@ -16,8 +22,22 @@ class OwnFile(io.FileIO):
         """The garbage collector finalises in no set order, and must not close this before its user has finished."""
 
 
-def is_seekable(file: IO[bytes]) -> bool:
-    return hasattr(file, "seekable") and file.seekable()
+def is_seekable(file: Any) -> bool:
+    """What the file says of itself. Some, such as mmap, can seek but have no way to say so."""
+    try:
+        if hasattr(file, "seekable"):
+            return bool(file.seekable())
+        file.seek(0, os.SEEK_CUR)
+        file.tell()
+    except REFUSALS:
+        return False
+    return True
+
+
+def descriptor_of(file: Any) -> int:
+    if not hasattr(file, "fileno"):
+        raise io.UnsupportedOperation("the underlying file has no descriptor")
+    return int(file.fileno())
 
 
 def name_of(file: object) -> str:

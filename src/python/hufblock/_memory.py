@@ -11,16 +11,21 @@ def compress(
     *,
     threads: int = 0,
     block_size: int = 0,
+    level: int = 0,
     effort: Effort = "default",
+    compat: int = 0,
     filter: Filter = "auto",
     width: int = 0,
 ) -> bytes:
     """Compress any buffer. An array is taken as its `tobytes()`, and is copied only if it is not C-contiguous.
 
     `threads` is 0 for all the cores that the process may use. `block_size`, from 4 KiB to 64 MiB, is the unit of
-    threading and seeking; 0 means 1 MiB. `filter` and `width` (1, 2, 4 or 8) override the automatic choice.
+    threading and seeking; 0 means 1 MiB. `level` goes from 1 (fastest) to 9 (smallest); with 0, `effort` chooses 1, 3
+    or 9. `compat=1` writes only what release 1.0 can read. `filter` and `width` override the automatic choice.
     """
-    options = _core.Options(threads=threads, block_size=block_size, effort=effort, filter=filter, width=width)
+    options = _core.Options(
+        threads=threads, block_size=block_size, level=level, effort=effort, compat=compat, filter=filter, width=width
+    )
     return _core.compress(data, options)
 
 

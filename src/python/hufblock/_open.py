@@ -2,37 +2,42 @@
 
 import io
 import os
-from typing import IO, Any, BinaryIO, Literal, TextIO, TypeAlias, Unpack, cast, overload
+from typing import IO, Any, BinaryIO, Literal, TypeAlias, Unpack, cast, overload
 
 from . import _core
 from ._files import OwnFile
 from ._outputs import file_output, path_output
-from ._reading import open_content
-from ._types import Options
+from ._reading import DecompressingFile, open_content
+from ._types import BinaryFile, Options, Readable, Writable
 from ._writing import CompressingFile, CompressingTextFile
 
-File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes] | io.IOBase
+File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
 BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"]
 TextMode: TypeAlias = Literal["rt", "wt", "at", "xt"]
 
+# The two levels of gzip that are not on our scale: its default, and no compression.
+GZIP_LEVELS = {-1: 0, 0: 1}
+
 
 @overload
-def open(file: File, mode: BinaryMode = "rb", **options: Unpack[Options]) -> BinaryIO: ...
+def open(
+    file: File, mode: BinaryMode = "rb", compresslevel: int | None = None, **options: Unpack[Options]
+) -> BinaryFile: ...
 @overload
 def open(
     file: File,
     mode: TextMode,
-    *,
+    compresslevel: int | None = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
     **options: Unpack[Options],
-) -> TextIO: ...
+) -> io.TextIOWrapper: ...
 @overload
 def open(
     file: File,
     mode: str,
-    *,
+    compresslevel: int | None = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -41,7 +46,7 @@ def open(
 def open(
     file: File,
     mode: str = "rb",
-    *,
+    compresslevel: int | None = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -51,7 +56,8 @@ def open(
 
     `mode` is "r", "w", "a" or "x", with "b" (the default) or "t" for text. Reading is seekable if the file is.
     "w" replaces an existing file only when it is closed, and not if its `with` block ends in an exception.
-    "a" refuses a damaged file. `options` are the keywords of `compress` and `decompress`.
+    "a" refuses a damaged file. `options` are the keywords of `compress` and `decompress`;
+    `compresslevel` is gzip's name for `level`.
     """
     action, text = parse_mode(mode)
     if text:
@@ -59,12 +65,16 @@ def open(
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)  # refuses bad arguments before a file is touched
     elif (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline need a text mode")
+    if compresslevel is not None:
+        if "level" in options:
+            raise TypeError("give level or compresslevel, not both")
+        options["level"] = GZIP_LEVELS.get(compresslevel, compresslevel)
     settings = parse_options(options)
     target = path_or_file(file, "read" if action == "r" else "write")
 
     if action == "r":
         reader = open_reader(target, settings)
-        return io.TextIOWrapper(reader, encoding, errors, newline) if text else reader
+        return reader.as_text(encoding, errors, newline) if text else cast(BinaryIO, reader)
     output = path_output(target, action) if isinstance(target, str) else file_output(target, action)
     writer = CompressingFile(output, settings)
     return CompressingTextFile(writer, encoding, errors, newline) if text else cast(BinaryIO, writer)
@@ -95,12 +105,12 @@ def path_or_file(file: File, method: str) -> str | IO[bytes]:
     return cast(IO[bytes], file)
 
 
-def open_reader(target: str | IO[bytes], options: _core.Options) -> io.BufferedReader:
+def open_reader(target: str | IO[bytes], options: _core.Options) -> DecompressingFile:
     if not isinstance(target, str):
-        return io.BufferedReader(open_content(target, options, on_close=lambda: None))
+        return DecompressingFile(open_content(target, options, on_close=lambda: None), target)
     file = OwnFile(target)
     try:
-        return io.BufferedReader(open_content(file, options, on_close=file.close))
+        return DecompressingFile(open_content(file, options, on_close=file.close), file)
     except BaseException:
         file.close()
         raise

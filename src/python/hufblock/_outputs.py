@@ -7,11 +7,14 @@ import functools
 import io
 import os
 import stat
-from typing import IO
+from collections.abc import Callable
+from typing import IO, TypeVar
 
 from . import _core
-from ._files import OwnFile, is_seekable, name_of, naming
-from ._reading import open_archive
+from ._files import OwnFile, descriptor_of, is_seekable, name_of, naming
+from ._sources import open_archive
+
+T = TypeVar("T")
 
 
 class Output:
@@ -22,6 +25,24 @@ class Output:
         self.name = name_of(file)
         self._owned = owned
         self._intact_size: int | None = None
+        self._lent_at: int | None = None  # where our bytes end, once others have the descriptor
+        self.continues = False  # whether there is content before ours
+
+    def lend_descriptor(self) -> int:
+        if self._lent_at is None and isinstance(self.file, OwnFile) and self.file.seekable():
+            self._lent_at = self.file.tell()
+        return descriptor_of(self.file)
+
+    def alone(self, step: Callable[..., T], *arguments: object) -> T:
+        """Run a step that writes. Some libraries write to a file's fileno() behind its back, which would ruin it."""
+        if self._lent_at is None:
+            return step(*arguments)
+        if self.file.tell() != self._lent_at:
+            raise OSError(errno.EIO, "something wrote to the descriptor of this compressed file, or moved it")
+        try:
+            return step(*arguments)
+        finally:
+            self._lent_at = self.file.tell()
 
     def new_frame(self, options: _core.Options) -> _core.Writer:
         # A write to a pipe can block, and stays open to Ctrl-C only if Python makes it.
@@ -121,20 +142,32 @@ def copy_permissions(like: os.stat_result, fd: int) -> None:
         os.fchmod(fd, mode)
 
 
-def check_appendable(file: IO[bytes]) -> None:
-    """Frames that follow a damaged one could be neither found nor read, so refuse to write them."""
+def check_appendable(file: IO[bytes]) -> int:
+    """Return the size of the content. Frames after a damaged one could be neither found nor read, so refuse those."""
     file.seek(0, os.SEEK_END)
-    if file.tell() > 0:
-        file.seek(0)
-        with naming(f"cannot append to {name_of(file) or 'the file'}"):
-            open_archive(file, _core.Options())
+    size = file.tell()
+    if size == 0:
+        return 0
+    file.seek(0)
+    with naming(f"cannot append to {name_of(file) or 'the file'}"):
+        archive = open_archive(file, _core.Options())
+        check_unpadded(archive, size)
+    return archive.size
+
+
+def check_unpadded(archive: _core.Archive, file_size: int) -> None:
+    """Readers accept zeros after the last frame, but not between frames."""
+    if archive.compressed_size < file_size:
+        raise _core.Error(f"zeros follow its last frame; first truncate it to {archive.compressed_size} bytes")
 
 
 def file_output(file: IO[bytes], mode: str) -> Output:
     output = Output(file, owned=False)
     if mode == "a" and is_seekable(file):
-        with contextlib.suppress(io.UnsupportedOperation):  # a file that is open only for writing cannot be checked
-            check_appendable(file)
+        try:
+            output.continues = check_appendable(file) > 0
+        except io.UnsupportedOperation:  # a file that is open only for writing cannot be checked
+            output.continues = True
         output.guard_end()
     return output
 
@@ -151,7 +184,7 @@ def path_output(path: str, mode: str) -> Output:
         if regular and mode == "a":
             output = Appendage(file)
             with OwnFile(path) as existing:
-                check_appendable(existing)
+                output.continues = check_appendable(existing) > 0
         elif regular and found.st_size > 0:
             return Replacement(path, found)
         else:

@@ -1,45 +1,28 @@
-"""Raw files that give the content of compressed ones. io.BufferedReader adds lines, peeking and a lock."""
+"""Files that give the content of compressed ones. Over a raw one, io.BufferedReader adds lines, peeking and a lock."""
 
 import errno
 import io
 import operator
 import os
-import threading
+import sys
 from collections.abc import Callable
 from typing import IO
 
 from . import _core
-from ._files import OwnFile, is_seekable, name_of, naming
+from ._files import PIECE_SIZE, descriptor_of, name_of, naming
+from ._sources import open_archive, ordered_reads, start_of
 from ._types import Buffer
 
 # Enough to keep the cores busy, and little enough to hold for each open file.
 MAX_READ_AHEAD = 16 << 20
 
 
-def open_archive(file: IO[bytes], options: _core.Options) -> _core.Archive:
-    """Read the index of what lies between a seekable file's position and its end."""
-    if isinstance(file, OwnFile):
-        return _core.Archive(file.fileno(), options)
-
-    start = file.tell()
-    file.seek(0, os.SEEK_END)
-    size = file.tell() - start
-    lock = threading.Lock()
-
-    def read_at(offset: int, length: int) -> bytes:
-        with lock:
-            file.seek(start + offset)
-            return file.read(length)
-
-    return _core.Archive(read_at, max(size, 0), options)
-
-
 def open_content(file: IO[bytes], options: _core.Options, on_close: Callable[[], object]) -> "RawContent":
     name = name_of(file)
-    if not is_seekable(file):
+    start = start_of(file)
+    if start is None:
         return StreamContent(file, options, name, on_close)
 
-    start = file.tell()
     try:
         with naming(name):
             return IndexedContent(open_archive(file, options), name, on_close)
@@ -48,11 +31,59 @@ def open_content(file: IO[bytes], options: _core.Options, on_close: Callable[[],
             raise
         # The blocks that come before the damage can be read without the index.
         file.seek(start)
-        return StreamContent(file, options, name, on_close, error.with_traceback(None))
+        return DamagedContent(file, options, name, on_close, error.with_traceback(None))
+
+
+class DecompressingFile(io.BufferedIOBase):
+    """Hides an io.BufferedReader. NumPy would take one that has a descriptor for a plain file, and read that."""
+
+    mode = "rb"
+
+    def __init__(self, raw: "RawContent", source: object) -> None:
+        self.raw = raw
+        self.name = raw.name
+        self._source = source
+        self._seekable = raw.seeks_back
+        self._buffered = io.BufferedReader(raw)
+        # These run once a line or a record, so they go to the reader's own methods with no Python call between.
+        for method in ("peek", "read", "read1", "readinto", "readinto1", "readline", "seek", "tell"):
+            setattr(self, method, getattr(self._buffered, method))
+
+    def as_text(self, encoding: str | None, errors: str | None, newline: str | None) -> io.TextIOWrapper:
+        # The wrapper asks once whether it may tell() and seek(), and both work going forward on a pipe.
+        seekable, self._seekable = self._seekable, True
+        try:
+            return io.TextIOWrapper(self, encoding, errors, newline)
+        finally:
+            self._seekable = seekable
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self._seekable
+
+    def rewind(self) -> None:
+        self.seek(0)
+
+    def fileno(self) -> int:
+        """The descriptor of the compressed file."""
+        self.raw.tell()  # refuses a closed file
+        return descriptor_of(self._source)
+
+    def close(self) -> None:
+        try:
+            self._buffered.close()
+        finally:
+            super().close()
+
+    def __del__(self) -> None:
+        """The reader closes itself. It outlives this object in a call such as open(path).read()."""
 
 
 class RawContent(io.RawIOBase):
     mode = "rb"
+    seeks_back = True
 
     def __init__(self, name: str, on_close: Callable[[], object]) -> None:
         self.name = name
@@ -61,6 +92,26 @@ class RawContent(io.RawIOBase):
 
     def readable(self) -> bool:
         return True
+
+    def seekable(self) -> bool:
+        return True  # or io.BufferedReader would not pass on a forward seek
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
+        origins = {os.SEEK_SET: 0, os.SEEK_CUR: self.tell()}
+        if whence not in (*origins, os.SEEK_END):
+            raise ValueError(f"invalid whence: {whence}")
+        position = operator.index(offset) + (origins[whence] if whence in origins else self._end())
+        if position < 0:
+            raise OSError(errno.EINVAL, "cannot seek before the start", self.name)
+        if position != self._position:
+            self._move_to(position)
+        return self._position
+
+    def _end(self) -> int:
+        raise NotImplementedError
+
+    def _move_to(self, position: int) -> None:
+        raise NotImplementedError
 
     def tell(self) -> int:
         if self.closed:
@@ -84,19 +135,11 @@ class IndexedContent(RawContent):
         self._cache_start = 0
         self._cache = memoryview(b"")
 
-    def seekable(self) -> bool:
-        return True
+    def _end(self) -> int:
+        return self.size
 
-    def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
-        origins = {os.SEEK_SET: 0, os.SEEK_CUR: self.tell(), os.SEEK_END: self.size}
-        if whence not in origins:
-            raise ValueError(f"invalid whence: {whence}")
-        position = origins[whence] + operator.index(offset)
-        if position < 0:
-            raise OSError(errno.EINVAL, "cannot seek before the start", self.name)
-        if position != self._position:
-            self._position = self._last_seek = position
-        return position
+    def _move_to(self, position: int) -> None:
+        self._position = self._last_seek = position
 
     def readall(self) -> bytes:
         if self.tell() >= self.size:
@@ -142,39 +185,28 @@ class IndexedContent(RawContent):
 
 
 class StreamContent(RawContent):
-    """Reads front to back: a file that cannot seek, or one whose index could not be read because of `index_error`."""
+    """Reads front to back, and seeks forward by skipping."""
 
-    def __init__(
-        self,
-        file: IO[bytes],
-        options: _core.Options,
-        name: str,
-        on_close: Callable[[], object],
-        index_error: _core.Error | None = None,
-    ) -> None:
+    seeks_back = False
+
+    def __init__(self, file: IO[bytes], options: _core.Options, name: str, on_close: Callable[[], object]) -> None:
         super().__init__(name, on_close)
-        self._index_error = index_error
-        read_some: Callable[[int], bytes | None] = getattr(file, "read1", file.read)
+        self._reader = _core.Reader(ordered_reads(file), options)
 
-        def read(size: int) -> bytes:
-            data = read_some(size)
-            if data is None:
-                raise BlockingIOError(errno.EAGAIN, "hufblock cannot read a non-blocking file")
-            return data
+    def _end(self) -> int:
+        self._move_to(sys.maxsize)
+        return self._position
 
-        self._reader = _core.Reader(read, options)
-
-    def seekable(self) -> bool:
-        return self._index_error is not None  # so that a seek reports the damage
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
-        if (offset, whence) in ((0, os.SEEK_CUR), (self.tell(), os.SEEK_SET)):
-            return self._position
-        raise self._index_error or io.UnsupportedOperation("the underlying file is not seekable")
+    def _move_to(self, position: int) -> None:
+        if position < self._position:
+            raise io.UnsupportedOperation("cannot seek back, because the underlying file is not seekable")
+        skipped = memoryview(bytearray(min(position - self._position, PIECE_SIZE)))
+        while self.readinto(skipped[: position - self._position]):
+            pass
 
     def readall(self) -> bytes:
         content = io.BytesIO()
-        piece = memoryview(bytearray(1 << 20))
+        piece = memoryview(bytearray(PIECE_SIZE))
         while count := self.readinto(piece):
             content.write(piece[:count])
         return content.getvalue()
@@ -190,3 +222,33 @@ class StreamContent(RawContent):
     def close(self) -> None:
         vars(self).pop("_reader", None)
         super().close()
+
+
+class DamagedContent(StreamContent):
+    """A seekable file whose index could not be read because of `index_error`. It seeks back by starting again."""
+
+    seeks_back = True
+
+    def __init__(
+        self,
+        file: IO[bytes],
+        options: _core.Options,
+        name: str,
+        on_close: Callable[[], object],
+        index_error: _core.Error,
+    ) -> None:
+        self._file = file
+        self._start = file.tell()
+        self._options = options
+        self._index_error = index_error
+        super().__init__(file, options, name, on_close)
+
+    def _end(self) -> int:
+        raise self._index_error
+
+    def _move_to(self, position: int) -> None:
+        if position < self._position:
+            self._file.seek(self._start)
+            self._reader = _core.Reader(ordered_reads(self._file), self._options)
+            self._position = 0
+        super()._move_to(position)

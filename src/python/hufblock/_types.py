@@ -1,6 +1,7 @@
 """Types that the modules share."""
 
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+import io
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, Protocol, TypeAlias, TypedDict
 
 Effort: TypeAlias = Literal["default", "fast", "best"]
 Filter: TypeAlias = Literal["auto", "none", "planes", "float", "delta"]
@@ -20,10 +21,35 @@ class Array(Protocol):
 Data: TypeAlias = Buffer | Array
 
 
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes | None: ...
+
+
+class Writable(Protocol):
+    def write(self, data: bytes, /) -> object: ...
+
+
+if TYPE_CHECKING:
+
+    class BinaryFile(io.BufferedIOBase, BinaryIO):
+        """What `open` gives in a binary mode."""
+
+        def write(self, data: Data, /) -> int: ...
+        def readinto(self, out: Data, /) -> int: ...
+        def readinto1(self, out: Data, /) -> int: ...
+        def peek(self, size: int = 0, /) -> bytes: ...
+        def rewind(self) -> None: ...
+
+else:
+    BinaryFile = BinaryIO
+
+
 class CompressOptions(TypedDict, total=False):
     threads: int
     block_size: int
+    level: int
     effort: Effort
+    compat: int
     filter: Filter
     width: int
 

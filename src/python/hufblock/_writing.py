@@ -1,12 +1,15 @@
 """Files that compress what is written to them."""
 
+import contextlib
 import io
+import operator
 import os
 import threading
+from collections.abc import Iterator
 from types import TracebackType
 
 from . import _core
-from ._files import add_name, naming
+from ._files import PIECE_SIZE, add_name, naming
 from ._outputs import Output
 from ._types import Data
 
@@ -27,19 +30,47 @@ class CompressingFile(io.BufferedIOBase):
         self._position = 0
         self._has_frame = False
         self._aborted = False
+        self._told: int | None = None
+        self._frame_held = False
 
     def writable(self) -> bool:
         return True
 
+    def seekable(self) -> bool:
+        """Only forward, as in gzip. Without this, text wrappers write no byte-order mark and refuse tell()."""
+        return True
+
+    def fileno(self) -> int:
+        """The descriptor of the compressed file."""
+        with self._lock:
+            self._check_open()
+            return self._output.lend_descriptor()
+
     def tell(self) -> int:
         self._check_open()
+        self._told = self._position
         return self._position
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
+        """Move forward by writing zeros."""
+        with self._lock:
+            self._check_open()
+            if whence not in (os.SEEK_SET, os.SEEK_CUR, os.SEEK_END):
+                raise ValueError(f"invalid whence: {whence}")
+            target = operator.index(offset) + (0 if whence == os.SEEK_SET else self._position)
+            # seek(tell()) is how zipfile, and so numpy.savez, asks whether it may come back to this place later.
+            if target < self._position or (whence == os.SEEK_SET and target == self._told):
+                raise io.UnsupportedOperation("a file that is being compressed can only seek forward")
+            zeros = memoryview(bytes(min(target - self._position, PIECE_SIZE)))
+            while self._position < target:
+                self.write(zeros[: target - self._position])
+            return target
 
     def write(self, data: Data, /) -> int:
         with self._lock:
             self._check_open()
             try:
-                count = (self._frame or self._start_frame()).write(data)
+                count = self._output.alone((self._frame or self._start_frame()).write, data)
             except OSError as error:
                 add_name(error, self.name)
                 raise
@@ -49,11 +80,8 @@ class CompressingFile(io.BufferedIOBase):
     def flush(self) -> None:
         with self._lock, naming(self.name):
             self._check_open()
-            frame = self._frame if self._has_frame else self._start_frame()  # empty content needs a frame too
-            if frame is not None:
-                frame.finish()
-                self._output.frame_ended()
-                self._frame = None
+            if not self._frame_held:
+                self._output.alone(self._end_frame)
 
     def close(self) -> None:
         with self._lock:
@@ -96,12 +124,43 @@ class CompressingFile(io.BufferedIOBase):
         self._has_frame = True
         return self._frame
 
+    def _end_frame(self) -> None:
+        frame = self._frame if self._has_frame else self._start_frame()  # empty content needs a frame too
+        if frame is not None:
+            frame.finish()
+            self._output.frame_ended()
+            self._frame = None
+
+    @contextlib.contextmanager
+    def _holding_frame(self) -> Iterator[None]:
+        """A text wrapper flushes whenever it is asked for its position, which is no reason to end a frame."""
+        with self._lock:
+            self._frame_held = True
+            try:
+                yield
+            finally:
+                self._frame_held = False
+                self._told = None
+
 
 class CompressingTextFile(io.TextIOWrapper):
     def __init__(self, binary: CompressingFile, encoding: str | None, errors: str | None, newline: str | None) -> None:
         self._binary = binary
+        # A wrapper leaves out the byte-order mark unless it starts at position 0, and appended text must have none.
+        binary._position = int(binary._output.continues)
         super().__init__(binary, encoding, errors, newline)
+        binary._position, binary._told = 0, None
         binary._wrapped = True
+
+    def tell(self) -> int:
+        with self._binary._holding_frame():
+            return super().tell()
+
+    def seek(self, cookie: int, whence: int = os.SEEK_SET, /) -> int:
+        with self._binary._holding_frame():
+            if (cookie, whence) == (0, os.SEEK_CUR):
+                return super().tell()
+            return super().seek(cookie, whence)
 
     def detach(self) -> CompressingFile:  # type: ignore[override]
         super().detach()

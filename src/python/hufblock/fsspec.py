@@ -20,7 +20,8 @@ from ._files import is_seekable, naming
 from ._open import open as open_compressed
 from ._open import parse_mode, parse_options
 from ._outputs import Output, path_output
-from ._reading import IndexedContent, StreamContent, open_archive
+from ._reading import IndexedContent, StreamContent
+from ._sources import open_archive
 from ._store import Entry, is_folder, os_error, version_of
 from ._store_index import IndexCache
 from ._store_names import SUFFIX
