@@ -1,7 +1,10 @@
 # What `cmake --install` and CPack deliver besides the command, which installs itself.
 
+# A wheel holds the extension and the command, and nothing of what follows.
 if(SKBUILD)
-  add_subdirectory("${CMAKE_CURRENT_LIST_DIR}/python") # a wheel holds the extension and nothing of what follows
+  add_subdirectory("${CMAKE_CURRENT_LIST_DIR}/python")
+  add_subdirectory("${PROJECT_SOURCE_DIR}/tools/hufblock")
+  install(TARGETS hufblock_cli RUNTIME DESTINATION hufblock/bin COMPONENT python)
 endif()
 if(SKBUILD OR HUFBLOCK_CODEC_ONLY)
   return()

@@ -10,6 +10,11 @@ BUILD = Path(os.environ.get("HUFBLOCK_BINARY", ROOT / "build-test/hufblock")).re
 
 # The flags of tools/test.sh, so that ccache supplies the library's objects.
 CMAKE_FLAGS = ["-DCMAKE_BUILD_TYPE=Release", "-DHUFBLOCK_WERROR=ON", "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"]
+# The compiler's name is part of ccache's key, and Python's default for it is not CMake's. Only the tests need Catch2.
+PIP_ENVIRONMENT = {
+    "CXX": os.environ.get("CXX", "c++"),
+    "CMAKE_ARGS": " ".join([*CMAKE_FLAGS, "-DCMAKE_DISABLE_FIND_PACKAGE_Catch2=ON"]),
+}
 
 
 def run(*command, cwd=None, succeeds=True, **environment):

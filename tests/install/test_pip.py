@@ -1,11 +1,8 @@
-import os
+import re
 import sys
 
 import pytest
-from installing import CMAKE_FLAGS, ROOT, code_blocks, git_source, run
-
-# Only the command needs these.
-UNUSED = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("CLI11", "fmt", "nlohmann_json", "Catch2")]
+from installing import PIP_ENVIRONMENT, ROOT, code_blocks, git_source, run
 
 USE = """
 import importlib.metadata, hufblock
@@ -17,9 +14,7 @@ print(*importlib.metadata.files("hufblock"))
 
 
 def pip(python, *arguments):
-    # The compiler's name is part of ccache's key, and Python's default for it is not CMake's.
-    environment = {"CXX": os.environ.get("CXX", "c++"), "CMAKE_ARGS": " ".join(CMAKE_FLAGS + UNUSED)}
-    run(sys.executable, "-m", "pip", "--python", python, *arguments, **environment)
+    run(sys.executable, "-m", "pip", "--python", python, *arguments, **PIP_ENVIRONMENT)
 
 
 @pytest.mark.slow
@@ -36,7 +31,8 @@ def test_pip_installs_into_a_fresh_environment(tmp_path, route):
     text, *files = run(python, "-c", USE, cwd=tmp_path).split()
     assert text == "installed"
     assert {"hufblock/py.typed", "hufblock/_core.pyi"} <= set(files)
-    assert all(name.startswith(("hufblock/", "hufblock-")) for name in files)
+    assert [name for name in files if not name.startswith(("hufblock/", "hufblock-"))] == ["../../../bin/hufblock"]
+    assert run(tmp_path / "venv/bin/hufblock", "-dc", tmp_path / "text.hfb") == "installed"
     (packages,) = tmp_path.glob("venv/lib/*/site-packages")
     assert len(list(packages.glob("*.dist-info"))) == 1
 
@@ -51,14 +47,28 @@ def test_pip_shows_the_command_that_installs_a_missing_library(tmp_path):
     assert "sudo apt-get install libtbb-dev\n" in output
 
 
+def test_pip_names_the_compiler_too_when_there_is_none(tmp_path):
+    build = [sys.executable, "-m", "pip", "wheel", "--no-build-isolation", "--wheel-dir", tmp_path, ROOT]
+    output = run(*build, succeeds=False, CXX=tmp_path / "no-compiler")
+    named = set(re.search(r"sudo apt-get install (g\+\+ .*)", output)[1].split())
+    needed = set(re.findall(r"\b[a-z0-9-]+-dev\b", (ROOT / "src/dependencies.cmake").read_text()))
+    assert named >= {"g++", *needed}
+
+
 def test_the_installed_types_serve_a_strictly_checked_caller(tmp_path):
     (tmp_path / "caller.py").write_text(
-        "import typing, numpy, hufblock\n"
+        "import gzip, io, pickle, tarfile, typing, numpy, hufblock\n"
         "array = numpy.zeros(3)\n"
         "packed = typing.assert_type(hufblock.compress(array, effort='best'), bytes)\n"
         "typing.assert_type(hufblock.decompress(memoryview(packed)), bytes)\n"
         "typing.assert_type(hufblock.decompress(packed, out=array), int)\n"
         "typing.assert_type(hufblock.open('a.hfb', 'rt', threads=1).read(), str)\n"
+        "file = hufblock.open(io.BytesIO(), 'wb')\n"
+        "file.write(array) + file.readinto(array) + file.readinto1(bytearray(1)) + len(file.peek() + file.read1())\n"
+        "plain: typing.BinaryIO = file\n"
+        "io.TextIOWrapper(file), numpy.load(file), pickle.Pickler(file), tarfile.open(fileobj=file)\n"
+        "hufblock.open(gzip.open('a.hfb.gz'), 'rt').reconfigure(errors='replace')\n"
+        "file.write('text')  # type: ignore[arg-type]\n"
         "hufblock.compress('text')  # type: ignore[arg-type]\n"
     )
     run(sys.executable, "-m", "mypy", "--strict", "caller.py", cwd=tmp_path)

@@ -1,0 +1,24 @@
+"""The `hufblock` command and `python -m hufblock`: both become the native program that the package holds."""
+
+import os
+import signal
+import sys
+from typing import NoReturn
+
+from . import _core
+
+
+def main() -> NoReturn:
+    # Python ignores these two, and the program would inherit that.
+    for number in (signal.SIGPIPE, signal.SIGXFSZ):
+        signal.signal(number, signal.SIG_DFL)
+    # Beside the extension rather than this file: an editable install keeps the built files in a place of their own.
+    program = os.path.join(os.path.dirname(_core.__file__), "bin", "hufblock")
+    try:
+        os.execv(program, ["hufblock", *sys.argv[1:]])
+    except OSError as error:
+        sys.exit(f"hufblock: cannot run {program}: {error.strerror}")
+
+
+if __name__ == "__main__":
+    main()
