@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/bytes.hpp"
+#include "base/failure.hpp"
 
 namespace hfb::block {
 
@@ -15,8 +16,17 @@ struct BaseName {
   std::string name;
   uint64_t size = 0;
 
+  [[nodiscard]] std::string to_string() const {
+    return (name.empty() ? "" : "'" + name + "' ") + "of " + std::to_string(size) + " bytes";
+  }
   bool operator==(const BaseName&) const = default;
 };
+
+// The format counts both in 16 bits.
+inline constexpr size_t kMaxBaseNames = UINT16_MAX;
+inline constexpr size_t kMaxBaseNameSize = UINT16_MAX;
+
+[[noreturn]] inline void fail_base(const std::string& cause) { throw Failure(HUFBLOCK_ERROR_BASE, cause); }
 
 // The list of names in a block, and the whole payload of the metadata block that lists those of a frame.
 void append_base_names(const std::vector<BaseName>& names, std::vector<uint8_t>& to);
@@ -50,7 +60,7 @@ struct Counterpart {
   uint64_t base_offset = 0;
   // If `typed`, elements start at `offset`. Otherwise the encoder finds them from the data.
   bool typed = false;
-  Element element;
+  Element element{};
 };
 
 // Pairs the content of one frame with a base.

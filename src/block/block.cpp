@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "base/failure.hpp"
+#include "block/against_base.hpp"
 #include "block/payload.hpp"
 
 namespace hfb::block {
@@ -21,10 +23,20 @@ void decode_stored(Bytes payload, MutableBytes dst, Checksum& checksum) {
 
 }  // namespace
 
-bool is_known_kind(uint8_t kind) { return kind <= static_cast<uint8_t>(Kind::coded); }
+bool is_known_kind(uint8_t kind) {
+  switch (static_cast<Kind>(kind)) {
+    case Kind::stored:
+    case Kind::coded:
+    case Kind::extended:
+    case Kind::against_base:
+      return true;
+  }
+  return false;
+}
 
 struct Encoder::Workspace {
   PayloadEncoder payloads;
+  std::unique_ptr<AgainstBaseEncoder> against_base;
 };
 
 Encoder::Encoder() = default;
@@ -33,10 +45,18 @@ Encoder& Encoder::operator=(Encoder&&) noexcept = default;
 Encoder::~Encoder() = default;
 
 Encoded Encoder::encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src, uint64_t seed,
-                        MutableBytes dst) {
+                        MutableBytes dst, Alignment* alignment) {
   if (!workspace_) workspace_ = std::make_unique_for_overwrite<Workspace>();
+  auto& [payloads, against_base] = *workspace_;
+  dst = dst.first(src.size());
   Checksum checksum(kernel, src.size(), seed);
-  if (const auto payload = workspace_->payloads.encode(kernel, settings, src, dst.first(src.size()), &checksum)) {
+  if (alignment != nullptr) {
+    if (!against_base) against_base = std::make_unique<AgainstBaseEncoder>(payloads);
+    if (const auto size = against_base->encode(kernel, settings, *alignment, src, seed, dst, checksum)) {
+      return {Kind::against_base, *size, checksum.value()};
+    }
+  }
+  if (const auto payload = payloads.encode(kernel, settings, src, dst, alignment != nullptr ? nullptr : &checksum)) {
     return {payload->extended ? Kind::extended : Kind::coded, payload->size, checksum.value()};
   }
   std::memcpy(dst.data(), src.data(), src.size());
@@ -45,6 +65,7 @@ Encoded Encoder::encode(const kernels::Kernel& kernel, const Settings& settings,
 
 struct Decoder::Workspace {
   PayloadDecoder payloads;
+  std::unique_ptr<AgainstBaseDecoder> against_base;
 };
 
 Decoder::Decoder() = default;
@@ -53,6 +74,7 @@ Decoder& Decoder::operator=(Decoder&&) noexcept = default;
 Decoder::~Decoder() = default;
 
 uint64_t Decoder::decode(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, MutableBytes dst) {
+  HFB_ASSERT(kind != Kind::against_base);
   if (dst.empty()) fail_corrupt("a block is empty");
   Checksum checksum(kernel, dst.size(), seed);
   if (kind == Kind::stored) {
@@ -64,8 +86,21 @@ uint64_t Decoder::decode(const kernels::Kernel& kernel, Kind kind, Bytes payload
   return checksum.value();
 }
 
+void Decoder::restore(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, uint64_t checksum,
+                      const Base* base, MutableBytes dst) {
+  if (kind != Kind::against_base) {
+    if (decode(kernel, kind, payload, seed, dst) != checksum) fail_corrupt("checksum mismatch");
+    return;
+  }
+  if (!workspace_) workspace_ = std::make_unique_for_overwrite<Workspace>();
+  auto& [payloads, against_base] = *workspace_;
+  if (!against_base) against_base = std::make_unique<AgainstBaseDecoder>(payloads);
+  against_base->restore(kernel, payload, seed, checksum, base, dst);
+}
+
 void describe(Kind kind, Bytes payload, size_t size, const std::function<void(const char*, size_t)>& run) {
   if (kind == Kind::stored) return run("stored", size);
+  if (kind == Kind::against_base) return describe_against_base(payload, size, run);
   describe_payload(kind == Kind::extended, payload, size, run);
 }
 

@@ -6,13 +6,15 @@
 #include <memory>
 
 #include "base/bytes.hpp"
+#include "block/base.hpp"
 #include "block/settings.hpp"
 #include "kernels/dispatch.hpp"
 
 namespace hfb::block {
 
 // The values are those of the block header's kind field. block.cpp is the one place that tells them apart.
-enum class Kind : uint8_t { stored = 0, coded = 1, extended = 2 };
+// 2 is never used: a released golden file has it as its example of an unknown kind.
+enum class Kind : uint8_t { stored = 0, coded = 1, extended = 3, against_base = 4 };
 
 // Whether a data block of this kind can be decoded. Any other is "unsupported".
 bool is_known_kind(uint8_t kind);
@@ -33,7 +35,9 @@ class Encoder {
 
   // Writes the payload for `src`, which is not empty, and touches nothing outside the first src.size() bytes of `dst`.
   // Those must exist: a block that does not shrink is stored. The payload depends only on `src` and `settings`.
-  Encoded encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src, uint64_t seed, MutableBytes dst);
+  // With an `alignment` it also depends on the base, and `seed` must be the block's offset in the aligned content.
+  Encoded encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src, uint64_t seed, MutableBytes dst,
+                 Alignment* alignment = nullptr);
 
  private:
   struct Workspace;
@@ -49,7 +53,13 @@ class Decoder {
 
   // Fills `dst` exactly and returns its checksum, for the caller to compare. For any payload it stays inside both
   // spans and takes time linear in their sizes. Throws Failure (corrupt).
+  // The kind is one that needs no base.
   uint64_t decode(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, MutableBytes dst);
+
+  // The same for any known kind, but it compares the checksum itself. `base` may be null. Throws Failure: base if the
+  // payload is intact but its base is missing or wrong, and otherwise corrupt.
+  void restore(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, uint64_t checksum,
+               const Base* base, MutableBytes dst);
 
  private:
   struct Workspace;
