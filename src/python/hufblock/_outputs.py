@@ -193,3 +193,12 @@ def path_output(path: str, mode: str) -> Output:
             output.guard_end()
         stack.pop_all()
         return output
+
+
+def whole_output(path: str) -> Output:
+    """As path_output for "w", but a file that is new or empty also gets its content whole or not at all."""
+    try:
+        found = os.stat(path)
+    except FileNotFoundError:
+        return Replacement(path, None)
+    return Replacement(path, found) if stat.S_ISREG(found.st_mode) and found.st_size == 0 else path_output(path, "w")
