@@ -2,7 +2,9 @@
 
 import collections
 import dataclasses
+import functools
 import threading
+from collections.abc import Callable
 
 from . import _core
 from ._files import naming
@@ -17,8 +19,8 @@ READ_BEHIND = 1 << 20
 CLOSE = READ_BEHIND // 16
 CLOSE_READS = 4
 
-# A footer holds a hash of its frame's index, which in turn covers every block.
-FOOTER_SIZE = 36
+# With this much in a request, little of the time goes to waiting for the answer to begin.
+READ_AHEAD = 8 << 20
 
 
 @dataclasses.dataclass
@@ -37,9 +39,18 @@ class Index:
             _core.Archive(reader.read, entry["size"], _core.Options())
         return cls(entry, reader.pieces)
 
-    def open(self, store: Store, options: _core.Options) -> _core.Archive:
+    def open(self, store: Store, options: _core.Options, *, in_order: bool = False) -> _core.Archive:
+        """`in_order` says that a long run of blocks will be read, so that requests may fetch ahead."""
+        fetch: Callable[[int, int], bytes] = functools.partial(store.read, self.entry)
+        if in_order and not store.is_local:
+            fetch = ForwardReader(fetch, self.entry["size"]).read
+
+        (tail_start, _), tail = next(iter(self.pieces.items()))
+
         def read_at(offset: int, length: int) -> bytes:
-            return self.pieces.get((offset, length)) or store.read(self.entry, offset, length)
+            if offset >= tail_start:  # all of a small file has come with its index
+                return tail[offset - tail_start :][:length]
+            return self.pieces.get((offset, length)) or fetch(offset, length)
 
         with naming(self.entry["name"]):
             return _core.Archive(read_at, self.entry["size"], options)
@@ -50,9 +61,9 @@ class Index:
         if entry.get("ETag") and not store.is_web:  # a web server's tag may be only the time and the size
             return True
         # Times are coarse, or missing, so a file of the same size may still be another.
-        footer = store.read(entry, entry["size"] - FOOTER_SIZE, FOOTER_SIZE)
-        tail = next((data for (offset, _), data in self.pieces.items() if offset + len(data) == entry["size"]), b"")
-        return footer == tail[-FOOTER_SIZE:]
+        # The first piece is the end of the file, whose footer holds a hash that covers every block of its frame.
+        (offset, length), tail = next(iter(self.pieces.items()))
+        return store.read(entry, offset, length) == tail
 
     @property
     def weight(self) -> int:
@@ -78,11 +89,31 @@ class BackwardReader:
         if not self._start <= offset <= self._start + len(self._held) - length:
             self._start = max(offset - READ_BEHIND, 0) if self._close_reads >= CLOSE_READS else offset
             self._held = self._store.read(self._entry, self._start, offset + length - self._start)
-        data = self._held[offset - self._start :][:length]
+        data = self._held[offset - self._start : offset - self._start + length]
         # The library goes forward through a damaged file, to name the fault. All of that need not be kept.
         if backward or length < CLOSE:
             self.pieces[offset, length] = data
         return data
+
+
+class ForwardReader:
+    """Fetches ahead by half of what has been read so far, so that little is wasted where the reading stops."""
+
+    def __init__(self, fetch: Callable[[int, int], bytes], size: int) -> None:
+        self._fetch = fetch
+        self._size = size
+        self._lock = threading.Lock()
+        self._start = 0
+        self._held = b""
+        self._served = 0
+
+    def read(self, offset: int, length: int) -> bytes:
+        with self._lock:
+            if not self._start <= offset <= self._start + len(self._held) - length:
+                ahead = min(self._served // 2, READ_AHEAD)
+                self._start, self._held = offset, self._fetch(offset, min(length + ahead, self._size - offset))
+            self._served += length
+            return self._held[offset - self._start : offset - self._start + length]
 
 
 class IndexCache:

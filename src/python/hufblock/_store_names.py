@@ -36,11 +36,12 @@ class Names:
     def target(self, name: str) -> str:
         """The store's name for the file that a write to `name` goes to."""
         entry = self._store.entry(name) if name.endswith(SUFFIX) else self._exact(name)
-        if entry is None and not name.endswith(SUFFIX) and is_folder(self._store.entry(long_form(name))):
-            raise os_error(errno.EISDIR, long_form(name))
+        if entry is None and not name.endswith(SUFFIX):
+            name += SUFFIX
+            entry = None if self._store.is_s3 else self._store.entry(name)  # there a file can stand beside a folder
         if is_folder(entry):
             raise os_error(errno.EISDIR, name)
-        return long_form(name) if entry is None else name
+        return name
 
     def shown(self, name: str) -> str:
         """The shortest name that means the same as `name`."""

@@ -11,7 +11,7 @@ from fsspec.spec import AbstractBufferedFile
 
 from . import _core
 from ._files import is_seekable, naming
-from ._outputs import Output, check_appendable, path_output
+from ._outputs import Output, check_appendable, check_unpadded, path_output
 from ._store import Store, os_error, version_of
 from ._store_index import Index
 
@@ -73,7 +73,10 @@ class StoreAppendage(StoreOutput):
         self._version = version_of(entry)
         if entry is not None and entry["size"] != 0:
             with naming("cannot append"):
-                self.continues = Index.read(self._store, entry).open(self._store, _core.Options()).size > 0
+                archive = Index.read(self._store, entry).open(self._store, _core.Options())
+            with naming(f"cannot append to {self._path}"):
+                check_unpadded(archive, entry["size"])
+            self.continues = archive.size > 0
         if is_seekable(self.file):
             self.guard_end()
         elif self._store.is_s3 and self.file.tell() != (entry["size"] if entry else 0):  # it began from an older copy
@@ -127,8 +130,7 @@ def store_output(file: Any, action: str, store: Store | None = None, path: str |
         if store is None or path is None:
             output = StoreOutput(file)
             if is_seekable(file):
-                if file.readable():
-                    check_appendable(file)
+                output.continues = check_appendable(file) > 0 if file.readable() else file.tell() > 0
                 output.guard_end()
             return output
         if not store.is_local:

@@ -31,7 +31,7 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
         # fsspec calls these on the class too, where no store is known. Dask splits a file only if the first of them
         # gives a name without the suffix.
         self._strip_protocol = self._shown
-        self._parent = lambda path: fs._parent(self._clean(path))
+        self._parent = self._folder_of
 
     # ---- Names ----
 
@@ -44,6 +44,9 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
         if isinstance(path, list):
             return [self._shown(each) for each in path]
         return self._names.shown(self._clean(path))
+
+    def _folder_of(self, path: Any) -> str:
+        return str(self.fs._parent(self._clean(path)))
 
     def unstrip_protocol(self, name: str) -> str:
         return f"hufblock::{self.fs.unstrip_protocol(self._clean(name))}"
@@ -79,7 +82,16 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
     def find(
         self, path: str, maxdepth: int | None = None, withdirs: bool = False, detail: bool = False, **kwargs: Any
     ) -> Any:
-        return super().find(path, maxdepth, withdirs, detail, **{"sizes": detail, **kwargs})
+        # The inherited form would look up every folder again by its name.
+        found = self._expand(path, True, maxdepth, literal=True, required=False)
+        entries = {name: entry for name, entry in found.items() if entry and (withdirs or not is_folder(entry))}
+        if not detail:
+            return list(entries)
+        return {name: self._listed(name, entry, kwargs.get("sizes", True)) for name, entry in entries.items()}
+
+    def _listed(self, name: str, entry: Entry, sizes: bool) -> Entry:
+        """A store's entry as a listing shows it."""
+        raise NotImplementedError
 
     def glob(self, path: str, maxdepth: int | None = None, **kwargs: Any) -> Any:
         """A pattern that ends in .hfb is matched against the store's names, and any other against the shown ones."""
@@ -96,7 +108,14 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
         return found if detail else list(found)
 
     def _expand(
-        self, paths: Any, recursive: bool, maxdepth: int | None, *, literal: bool = False, follow: bool = True
+        self,
+        paths: Any,
+        recursive: bool,
+        maxdepth: int | None,
+        *,
+        literal: bool = False,
+        follow: bool = True,
+        required: bool = True,
     ) -> dict[str, Entry | None]:
         """What `expand_path` gives, each with its entry. `follow` is for links to folders that are named outright."""
         if maxdepth is not None and maxdepth < 1:
@@ -121,7 +140,7 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
                     found[name] = root
                 if recursive and root is not None and is_folder(root) and (follow or not root.get("islink")):
                     found.update(self._names.below(name, depth))
-        if not found:
+        if required and not found:
             raise os_error(errno.ENOENT, ", ".join(as_list(paths)), "No such hufblock file or folder")
         return dict(sorted(found.items()))
 
@@ -180,9 +199,9 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
 
     # ---- Copying and moving, which leave the bytes compressed ----
 
-    def _make_parent(self, name: str) -> None:
+    def _make_folder(self, name: str) -> None:
         if not self._store.is_s3:  # it has no folders, and would make a bucket of a mistyped name
-            self.fs.makedirs(self.fs._parent(name), exist_ok=True)
+            self.fs.makedirs(name, exist_ok=True)
 
     def _plan_copy(
         self, path1: Any, path2: Any, recursive: bool, maxdepth: int | None, *, follow: bool
@@ -214,9 +233,9 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
 
     def _copy(self, entry: Entry, target: str, **kwargs: Any) -> None:
         if is_folder(entry):
-            self.fs.makedirs(target, exist_ok=True)
+            self._make_folder(target)
         else:
-            self._make_parent(target)
+            self._make_folder(self._parent(target))
             self.fs.cp_file(entry["name"], target, **kwargs)
 
     def cp_file(self, path1: str, path2: str, **kwargs: Any) -> None:
@@ -257,6 +276,6 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
                 self._copy(entry, target)
                 folders.append(entry)
             else:
-                self._make_parent(target)
+                self._make_folder(self._parent(target))
                 self._store.move(entry["name"], target)
         self._remove(folders, leftovers_expected=maxdepth is not None)

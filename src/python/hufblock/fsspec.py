@@ -16,12 +16,10 @@ from fsspec.implementations.local import LocalFileSystem
 from fsspec.utils import isfilelike, tokenize
 
 from . import _core
-from ._files import is_seekable, naming
 from ._open import open as open_compressed
 from ._open import parse_mode, parse_options
 from ._outputs import Output, path_output
-from ._reading import IndexedContent, StreamContent
-from ._sources import open_archive
+from ._reading import IndexedContent, RawContent, open_content
 from ._store import Entry, is_folder, os_error, version_of
 from ._store_index import IndexCache
 from ._store_names import SUFFIX
@@ -40,9 +38,13 @@ FSSPEC_OPTIONS = ("asynchronous", "loop", "use_listings_cache", "listings_expiry
 class ContentFile(io.BufferedReader):
     """Like NewContentFile, it tells the compression below that this filesystem is doing its work already."""
 
-    def __init__(self, raw: Any) -> None:
+    def __init__(self, raw: RawContent) -> None:
         super().__init__(raw)
         self.size = getattr(raw, "size", None)
+        self._seeks_back = raw.seeks_back
+
+    def seekable(self) -> bool:
+        return self._seeks_back
 
 
 class NewContentFile(CompressingFile):
@@ -75,6 +77,11 @@ class HufblockFileSystem(ArchiveTree):
         self._keywords = {name: value for name, value in options.items() if name not in FSSPEC_OPTIONS}
         self._options = parse_options(cast(Options, self._keywords))
         self._indexes = IndexCache(self._store)
+        # Zarr opens its URL with this option, and clears that folder twice. Once it is gone, the name would mean a file.
+        self._root_folder = fo if options.get("asynchronous") else None
+
+    def rm(self, path: Any, recursive: bool = False, maxdepth: int | None = None) -> None:
+        super().rm(f"{path}/" if path and path == self._root_folder else path, recursive, maxdepth)
 
     # ---- What is known of files ----
 
@@ -99,14 +106,14 @@ class HufblockFileSystem(ArchiveTree):
         """Folders and .hfb files. A size takes a read of the index; it is None after damage, or without `sizes`."""
         found = self._entry(path)
         entries = self._names.listing(found["name"]) if is_folder(found) else [(self._shown(path), found)]
-        listing = []
-        for name, entry in entries:
-            size = None
-            if detail and sizes and entry["type"] == "file":
-                with contextlib.suppress(_core.Error, FileNotFoundError):
-                    size = self._archive(entry).size
-            listing.append(self._describe(name, entry, size))
-        return listing if detail else [entry["name"] for entry in listing]
+        return [self._listed(name, entry, sizes) if detail else name for name, entry in entries]
+
+    def _listed(self, name: str, entry: Entry, sizes: bool) -> Entry:
+        size = None
+        if sizes and entry["type"] == "file":
+            with contextlib.suppress(_core.Error, FileNotFoundError):
+                size = self._archive(entry).size
+        return self._describe(name, entry, size)
 
     def ukey(self, path: str) -> str:
         entry = self._entry(path)
@@ -164,17 +171,14 @@ class HufblockFileSystem(ArchiveTree):
         name = name if name.endswith(SUFFIX) else self._entry(path)["name"]
         file = self.fs.open(name, "rb", **keywords)
         try:
-            if not is_seekable(file) or (self._store.is_web and keywords.get("block_size") == 0):
-                return ContentFile(StreamContent(file, options, name, file.close))
-            with naming(name):
-                return ContentFile(IndexedContent(open_archive(file, options), name, file.close))
+            return ContentFile(open_content(file, options, file.close))
         except BaseException:
             file.close()
             raise
 
     def _output(self, name: str, action: str, keywords: dict[str, Any]) -> Output:
         self._indexes.forget(name)
-        self._make_parent(name)
+        self._make_folder(self._parent(name))
         if type(self.fs) is LocalFileSystem:  # which has no keywords, and would empty the file at once
             return path_output(name, action)
         if action == "x" and self._store.entry(name) is not None:  # an object store would say so only on closing

@@ -1,3 +1,4 @@
+import gc
 import pickle
 import zipfile
 
@@ -145,3 +146,148 @@ def test_pandas_takes_the_url(table, tmp_path):
     table.to_csv(f"hufblock::file://{tmp_path}/table.csv.hfb", index=False)
     assert hufblock.decompress((tmp_path / "table.csv.hfb").read_bytes()).startswith(b"id,reading,count\n0,")
     pd.testing.assert_frame_equal(pd.read_csv(f"hufblock::file://{tmp_path}/table.csv.hfb"), table)
+
+
+@pytest.fixture(params=["filesystem", "compression"])
+def opener(request, place):
+    """Opens a file of `place` in one of the two ways."""
+    if request.param == "filesystem":
+        return lambda name, mode: place.fs.open(place / name, mode)
+    return lambda name, mode: place.raw.open(place / name, mode, compression="hufblock")
+
+
+def test_a_file_is_whole_as_soon_as_it_is_closed(place, opener):
+    with opener("a.hfb", "wb") as file:
+        file.write(b"one")
+    assert place.files() == {"a.hfb": hufblock.compress(b"one")}
+
+
+def test_a_second_appender_is_refused(place, opener):
+    place.fill({"log.hfb": hufblock.compress(b"one ")})
+    with opener("log.hfb", "ab") as file:
+        file.write(b"two ")
+        file.flush()
+        with pytest.raises(BlockingIOError, match="another writer"):
+            place.fs.open(place / "log", "ab")
+        with pytest.raises(BlockingIOError, match="another writer"):
+            fsspec.open(place.url("log.hfb"), "ab", compression="hufblock").open()
+        with place.raw.open(place / "log.hfb") as reader:
+            reader.read(1)
+        file.write(b"three ")
+    with opener("log.hfb", "ab") as file:
+        file.write(b"four")
+    gc.collect()  # a refused file must not be uploaded when it is dropped
+    assert hufblock.decompress(place.files()["log.hfb"]) == b"one two three four"
+
+
+def test_appending_to_a_damaged_file_is_refused(place, opener):
+    files = {"cut.hfb": hufblock.compress(b"one")[:-1], "text.hfb": b"never compressed, though long enough" * 3}
+    files["padded.hfb"] = hufblock.compress(b"one") + bytes(512)  # zeros may follow the last frame only
+    place.fill(files)
+    for name in [*files, *files]:
+        with pytest.raises(hufblock.Error, match=f"cannot append.*{name}"):
+            opener(name, "ab")
+    gc.collect()
+    assert place.files() == files
+
+
+def test_an_append_on_s3_never_replaces_what_another_writer_added(on_s3):
+    elsewhere = fsspec.filesystem("s3", skip_instance_cache=True)
+    theirs = hufblock.compress(b"theirs")
+    file = on_s3.fs.open(on_s3 / "log", "ab")
+    file.write(b"ours")
+    elsewhere.pipe_file(on_s3 / "log.hfb", theirs)
+    with pytest.raises(BlockingIOError, match="nothing was appended"):
+        file.close()
+
+    on_s3.raw.ls(on_s3.root)  # from this listing, s3fs will think that the next file does not exist
+    elsewhere.pipe_file(on_s3 / "new.hfb", theirs)
+    with pytest.raises(BlockingIOError, match="nothing was appended"):
+        on_s3.raw.open(on_s3 / "new.hfb", "ab", compression="hufblock")
+    gc.collect()
+    assert on_s3.files() == {"log.hfb": theirs, "new.hfb": theirs}
+
+
+@pytest.mark.parametrize("store", ["file", "s3"])
+@pytest.mark.parametrize(("mode", "data"), [("wb", b"new"), ("w", "new")])
+def test_a_failed_with_block_replaces_nothing(request, store, mode, data):
+    place = request.getfixturevalue(f"on_{store}")
+    place.fill({"a.hfb": hufblock.compress(b"old")})
+    with pytest.raises(ZeroDivisionError), place.fs.open(place / "a", mode) as file:
+        file.write(data)
+        raise ZeroDivisionError
+    del file
+    gc.collect()
+    assert place.files() == {"a.hfb": hufblock.compress(b"old")}
+
+
+def test_keywords_of_open_reach_the_codec_and_the_store(on_s3, content):
+    fs, s3 = on_s3.fs, on_s3.raw
+    s3.make_bucket_versioned(on_s3.root)
+    with fs.open(on_s3 / "a", "wb", filter="delta", width=2, ContentType="text/x-test") as file:
+        file.write(content)
+    assert on_s3.files() == {"a.hfb": hufblock.compress(content, filter="delta", width=2)}
+    first = s3.info(on_s3 / "a.hfb", refresh=True)
+    assert first["ContentType"] == "text/x-test"
+    with pytest.raises(hufblock.Error, match="limit"):
+        fs.open(on_s3 / "a", max_output=10)
+
+    fs.pipe(on_s3 / "a", b"second")
+    versioned = HufblockFileSystem(fsspec.filesystem("s3", version_aware=True))
+    assert versioned.cat_file(on_s3 / "a", -9, version_id=first["VersionId"]) == content[-9:]
+    assert versioned.cat_file(on_s3 / "a") == b"second"
+
+
+def test_reads_see_what_another_writer_stored(place):
+    # These compress to one size, and are written within one tick of a coarse clock.
+    writer = type(place.raw)(**place.raw.storage_options, skip_instance_cache=True)
+    keys = set()
+    for data in (b"a" * 1000, b"a" * 2000, b"b" * 2000):
+        writer.pipe_file(place / "a.hfb", hufblock.compress(data))
+        assert (place.fs.size(place / "a"), place.fs.cat_file(place / "a")) == (len(data), data)
+        place.raw.ls(place.root)
+        keys.add(place.fs.ukey(place / "a"))
+    assert len(keys) > 1
+
+
+def test_invalidate_cache_reaches_the_store(on_s3):
+    on_s3.fill({"a.hfb": b""})
+    for path in (None, on_s3.root, on_s3 / "a"):
+        on_s3.raw.ls(on_s3.root)
+        assert on_s3.root in on_s3.raw.dircache
+        on_s3.fs.invalidate_cache(path)
+        assert on_s3.root not in on_s3.raw.dircache
+
+
+def test_relative_paths(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fs = fsspec.filesystem("hufblock")
+    fs.pipe("q/a", b"a")
+    assert fs.glob("q/*") == fs.glob("./q/*.hfb") == fs.find("q") == fs.ls("q", detail=False) == [f"{tmp_path}/q/a"]
+    assert fs.cat("q/a.hfb") == fsspec.open(fs.unstrip_protocol("q/a")).open().read() == b"a"
+
+
+def test_folders_are_made_and_removed(place):
+    fs = place.fs
+    fs.pipe(place / "full/sub/a", b"a")
+    with pytest.raises(OSError, match="still holds"):
+        fs.rmdir(place / "full")
+    with pytest.raises(NotADirectoryError):
+        fs.rmdir(place / "full/sub/a")
+    if "s3" in place.raw.protocol:
+        place.raw.call_s3("put_object", Bucket=place.root, Key="empty/")  # as its console makes a folder
+    else:
+        fs.mkdir(place / "empty")
+    fs.rmdir(place / "empty")
+    assert fs.ls(place.root, detail=False) == [place / "full"]
+    fs.rm(place / "full", recursive=True)
+    assert place.raw.ls(place.root) == []
+
+
+@pytest.mark.parametrize("options", [{"level": 1}, {"level": 9}, {"level": 9, "compat": 1}])
+def test_the_level_is_set_for_the_filesystem_or_for_a_file(on_memory, table, options):
+    text = table[:5000].to_csv().encode()
+    with fsspec.open(f"hufblock::{on_memory.url('a')}", "wb", hufblock=options) as file:
+        file.write(text)
+    on_memory.fs.pipe(on_memory / "b", text, **options)
+    assert on_memory.files() == dict.fromkeys(["a.hfb", "b.hfb"], hufblock.compress(text, **options))
