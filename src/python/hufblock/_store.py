@@ -82,6 +82,8 @@ class Store:
                 ) from error
 
     def move(self, source: str, target: str) -> None:
+        if self.is_local and os.path.exists(source) and os.path.exists(target) and os.path.samefile(source, target):
+            raise os_error(errno.EEXIST, target, f"it is the same file as {source}")  # a link would take its place
         # The inherited mv() is a copy and a removal too, but takes both names for patterns.
         renames = type(self.fs).mv is not AbstractFileSystem.mv
         if self.is_local or (renames and not has_magic(source + target)):

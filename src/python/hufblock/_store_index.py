@@ -39,12 +39,8 @@ class Index:
             _core.Archive(reader.read, entry["size"], _core.Options())
         return cls(entry, reader.pieces)
 
-    def open(self, store: Store, options: _core.Options, *, in_order: bool = False) -> _core.Archive:
-        """`in_order` says that a long run of blocks will be read, so that requests may fetch ahead."""
-        fetch: Callable[[int, int], bytes] = functools.partial(store.read, self.entry)
-        if in_order and not store.is_local:
-            fetch = ForwardReader(fetch, self.entry["size"]).read
-
+    def open(self, fetch: Callable[[int, int], bytes], options: _core.Options) -> _core.Archive:
+        """`fetch(offset, length)` reads the file, and may be called from several threads."""
         (tail_start, _), tail = next(iter(self.pieces.items()))
 
         def read_at(offset: int, length: int) -> bytes:
@@ -99,9 +95,9 @@ class BackwardReader:
 class ForwardReader:
     """Fetches ahead by half of what has been read so far, so that little is wasted where the reading stops."""
 
-    def __init__(self, fetch: Callable[[int, int], bytes], size: int) -> None:
-        self._fetch = fetch
-        self._size = size
+    def __init__(self, store: Store, entry: Entry) -> None:
+        self._fetch = functools.partial(store.read, entry)
+        self._size = entry["size"]
         self._lock = threading.Lock()
         self._start = 0
         self._held = b""

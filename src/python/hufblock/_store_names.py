@@ -4,6 +4,7 @@ NAME.hfb means exactly that. NAME means the folder or the archive of that very n
 NAME.hfb. A file is shown without its suffix only where the short name leads back to it. Other files do not count.
 """
 
+import contextlib
 import errno
 from collections.abc import Iterator
 from glob import has_magic
@@ -35,10 +36,10 @@ class Names:
 
     def target(self, name: str) -> str:
         """The store's name for the file that a write to `name` goes to."""
-        entry = self._store.entry(name) if name.endswith(SUFFIX) else self._exact(name)
+        entry = self._visible(name) if name.endswith(SUFFIX) else self._exact(name)
         if entry is None and not name.endswith(SUFFIX):
             name += SUFFIX
-            entry = None if self._store.is_s3 else self._store.entry(name)  # there a file can stand beside a folder
+            entry = None if self._store.is_s3 else self._visible(name)  # there a file can stand beside a folder
         if is_folder(entry):
             raise os_error(errno.EISDIR, name)
         return name
@@ -74,20 +75,26 @@ class Names:
             if is_folder(entry):
                 yield from self.below(name, None if depth is None else depth - 1)
 
+    def _visible(self, name: str) -> Entry | None:
+        try:
+            return self._store.entry(name)
+        except PermissionError:  # S3's answer for a missing object, to those who may not list the bucket
+            return None
+
     def _exact(self, name: str) -> Entry | None:
-        entry = self._store.entry(name)
+        entry = self._visible(name)
         if entry is None or is_folder(entry):
             return entry
         if entry["type"] != "file":  # to read a pipe would take its data
             return None
-        if not self._store.is_web and self._store.fs.isdir(
-            name
-        ):  # an object store lets a file and a folder share a name
-            return {"name": name, "type": "directory", "size": 0}
-        try:
-            return entry if self._store.read(entry, 0, len(MAGIC)) == MAGIC else None
-        except PermissionError:  # a private original must not hide its archive
-            return None
+        with contextlib.suppress(PermissionError):
+            # An object store lets a file and a folder share a name.
+            if not self._store.is_web and self._store.fs.isdir(name):
+                return {"name": name, "type": "directory", "size": 0}
+        with contextlib.suppress(PermissionError):  # a private original must not hide its archive
+            if self._store.read(entry, 0, len(MAGIC)) == MAGIC:
+                return entry
+        return None
 
     def _with_suffix(self, name: str) -> Entry | None:
         entry = self._store.entry(name + SUFFIX)

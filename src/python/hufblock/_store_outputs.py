@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import functools
 import os
 import threading
 import weakref
@@ -73,7 +74,9 @@ class StoreAppendage(StoreOutput):
         self._version = version_of(entry)
         if entry is not None and entry["size"] != 0:
             with naming("cannot append"):
-                archive = Index.read(self._store, entry).open(self._store, _core.Options())
+                archive = Index.read(self._store, entry).open(
+                    functools.partial(self._store.read, entry), _core.Options()
+                )
             with naming(f"cannot append to {self._path}"):
                 check_unpadded(archive, entry["size"])
             self.continues = archive.size > 0

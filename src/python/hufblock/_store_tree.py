@@ -181,7 +181,7 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
 
     def _remove(self, entries: list[Entry], *, leftovers_expected: bool = False) -> None:
         folders = []
-        for name, entry in {entry["name"]: entry for entry in entries}.items():
+        for name, entry in {entry["name"]: entry for entry in reversed(entries)}.items():
             if is_folder(entry) and not entry.get("islink"):
                 folders.append(name)
             else:

@@ -17,7 +17,7 @@ from ._files import naming
 from ._memory import compress
 from ._open import parse_options
 from ._store import Store, version_of
-from ._store_index import Index
+from ._store_index import ForwardReader, Index
 from ._types import CompressOptions, Options
 
 __all__ = ["compress_file", "decompress_file"]
@@ -139,7 +139,7 @@ def compress_part(store: Store, entry: dict[str, Any], options: CompressOptions,
 
 def find_cuts(store: Store, options: Options, part_size: int, index: Index) -> list[int]:
     """Offsets in the content from 0 to its end, all between blocks so that none is decoded twice."""
-    archive = index.open(store, parse_options(options))
+    archive = index.open(functools.partial(store.read, index.entry), parse_options(options))
     cuts = [0]
     while len(cuts) == 1 or cuts[-1] < archive.size:
         last = cuts[-1] + part_size - 1
@@ -148,6 +148,7 @@ def find_cuts(store: Store, options: Options, part_size: int, index: Index) -> l
 
 
 def decompress_part(store: Store, options: Options, start: int, end: int, index: Index) -> bytes:
-    archive = index.open(store, parse_options(options), in_order=True)
+    fetch = functools.partial(store.read, index.entry) if store.is_local else ForwardReader(store, index.entry).read
+    archive = index.open(fetch, parse_options(options))
     with naming(index.entry["name"]):
         return archive.read(start, end - start)

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import functools
 import io
 import os
 import sys
@@ -20,8 +21,9 @@ from ._open import open as open_compressed
 from ._open import parse_mode, parse_options
 from ._outputs import Output, path_output
 from ._reading import IndexedContent, RawContent, open_content
+from ._sources import positioned_reads
 from ._store import Entry, is_folder, os_error, version_of
-from ._store_index import IndexCache
+from ._store_index import Index, IndexCache
 from ._store_names import SUFFIX
 from ._store_outputs import store_output
 from ._store_plans import Plan, check_distinct
@@ -33,6 +35,9 @@ __all__ = ["HufblockFileSystem"]
 
 # Every filesystem is expected to take these. This one is synchronous, and keeps no listings.
 FSSPEC_OPTIONS = ("asynchronous", "loop", "use_listings_cache", "listings_expiry_time", "max_paths")
+
+# The keywords of open() that only tune how a store's file fetches its bytes.
+BUFFERING = {"block_size", "cache_type", "cache_options"}
 
 
 class ContentFile(io.BufferedReader):
@@ -77,7 +82,7 @@ class HufblockFileSystem(ArchiveTree):
         self._keywords = {name: value for name, value in options.items() if name not in FSSPEC_OPTIONS}
         self._options = parse_options(cast(Options, self._keywords))
         self._indexes = IndexCache(self._store)
-        # Zarr opens its URL with this option, and clears that folder twice. Once it is gone, the name would mean a file.
+        # Zarr opens its URL with this option, and clears that folder twice. The second time it could mean NAME.hfb.
         self._root_folder = fo if options.get("asynchronous") else None
 
     def rm(self, path: Any, recursive: bool = False, maxdepth: int | None = None) -> None:
@@ -93,10 +98,13 @@ class HufblockFileSystem(ArchiveTree):
     def _describe(self, name: str, entry: Entry, size: int | None) -> Entry:
         return entry if is_folder(entry) else {**entry, "name": name, "size": size, "compressed_size": entry["size"]}
 
-    def _archive(self, entry: Entry, options: _core.Options | None = None) -> _core.Archive:
+    def _index(self, entry: Entry) -> Index:
         if is_folder(entry):
             raise os_error(errno.EISDIR, entry["name"])
-        return self._indexes.get(entry).open(self._store, options or self._options)
+        return self._indexes.get(entry)
+
+    def _archive(self, entry: Entry, options: _core.Options | None = None) -> _core.Archive:
+        return self._index(entry).open(functools.partial(self._store.read, entry), options or self._options)
 
     def info(self, path: str, **kwargs: Any) -> Entry:
         entry = self._entry(path)
@@ -156,22 +164,30 @@ class HufblockFileSystem(ArchiveTree):
         options = parse_options(cast(Options, self._keywords | own))
         keywords = {name: value for name, value in kwargs.items() if value is not None}
         if action == "r":
-            return self._open_in_store(path, options, keywords) if keywords else self._open_indexed(path, options)
+            return ContentFile(self._open_content(path, options, keywords))
         if self._intrans or not autocommit:
             raise NotImplementedError("the hufblock filesystem has no transactions")
         return NewContentFile(self._output(self._target(path), action, keywords), options)
 
-    def _open_indexed(self, path: str, options: _core.Options) -> ContentFile:
-        entry = self._entry(path)
-        return ContentFile(IndexedContent(self._archive(entry, options), entry["name"], on_close=lambda: None))
+    def _open_content(self, path: str, options: _core.Options, keywords: dict[str, Any]) -> RawContent:
+        # These describe the content, not the stored bytes. Files in memory share one position, and take no keywords.
+        keywords.pop("size", None)
+        if keywords.get("cache_type") == "parts" or "memory" in self._store.protocols:
+            keywords = {name: value for name, value in keywords.items() if name not in BUFFERING}
+        if not keywords:
+            entry = self._entry(path)
+            return IndexedContent(self._archive(entry, options), entry["name"], on_close=lambda: None)
 
-    def _open_in_store(self, path: str, options: _core.Options, keywords: dict[str, Any]) -> ContentFile:
-        # The keywords may choose a version, or be needed to reach the file at all, so what is cached does not apply.
+        # Other keywords may choose a version, or be needed to reach the file at all, so nothing cached applies.
+        known = keywords.keys() <= BUFFERING and keywords.get("block_size") != 0
         name = self._clean(path)
-        name = name if name.endswith(SUFFIX) else self._entry(path)["name"]
-        file = self.fs.open(name, "rb", **keywords)
+        found = self._entry(path) if known or not name.endswith(SUFFIX) else {"name": name}
+        index = self._index(found) if known else None
+        file = self.fs.open(found["name"], "rb", **keywords)
         try:
-            return ContentFile(open_content(file, options, file.close))
+            if index is None:
+                return open_content(file, options, file.close)
+            return IndexedContent(index.open(positioned_reads(file)[0], options), found["name"], file.close)
         except BaseException:
             file.close()
             raise

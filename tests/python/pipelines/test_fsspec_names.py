@@ -4,6 +4,7 @@ import os
 
 import fsspec
 import pytest
+from fsspec.implementations.memory import MemoryFileSystem
 
 import hufblock
 
@@ -221,3 +222,34 @@ def test_a_failed_download_keeps_the_local_file(place, tmp_path, content):
     with pytest.raises(hufblock.Error):
         place.fs.get(place / "a", str(tmp_path / "a"))
     assert (tmp_path / "a").read_text() == "old"
+
+
+def test_a_link_is_never_moved_onto_its_own_file(on_file):
+    on_file.fill(archives("real.hfb"))
+    os.symlink("real.hfb", on_file / "link.hfb")
+    for call in (on_file.fs.mv, on_file.fs.cp):
+        with pytest.raises(OSError, match="same file"):
+            call(on_file / "link", on_file / "real")
+    assert on_file.fs.cat(on_file / "real") == b"real.hfb"
+
+
+class UnlistableStore(MemoryFileSystem):
+    """Like a bucket that may not be listed, it does not admit that a name is free."""
+
+    def info(self, path, **_):
+        if not self.isfile(path):
+            raise PermissionError(path)
+        return super().info(path)
+
+    def makedirs(self, path, exist_ok=False):
+        pass
+
+
+def test_a_store_that_may_not_be_listed_can_be_read_and_written(on_memory):
+    fs = fsspec.filesystem("hufblock", fs=UnlistableStore())
+    fs.pipe({on_memory / "a": b"a", on_memory / "b.hfb": b"b"})
+    assert (fs.cat_file(on_memory / "a.hfb"), fs.cat_file(on_memory / "b"), fs.size(on_memory / "a.hfb")) == (
+        b"a",
+        b"b",
+        1,
+    )

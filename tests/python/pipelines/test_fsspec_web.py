@@ -3,6 +3,8 @@
 import os
 
 import fsspec
+import fsspec.parquet
+import pandas as pd
 import pytest
 
 import hufblock
@@ -77,3 +79,21 @@ def test_listings_patterns_and_downloads(fs, web, tmp_path):
     assert (tmp_path / "copy/sub/b").read_bytes() == b"d/sub/b.hfb"
     with fsspec.open(f"hufblock::{web.url}/d/bare?signature=1") as file:
         assert file.read() == b"d/bare"
+
+
+def test_keywords_for_buffering_reach_the_store_and_keep_the_index(fs, web, many_frames):
+    fs.size(f"{web.url}/log.hfb")
+    counts = []
+    for keywords in ({"cache_type": "none"}, {"cache_type": "all"}):
+        web.requests.clear()
+        with fs.open(f"{web.url}/log.hfb", **keywords) as file:
+            for start in range(0, 500_000, 100_000):
+                assert (file.seek(start), file.read(5)) == (start, many_frames[start : start + 5])
+        counts.append(len(web.requests))
+    assert counts[1] < counts[0] < 20
+
+
+def test_parquet_keeps_its_cache_of_the_content_from_the_store(fs, web, table, tmp_path):
+    (tmp_path / "t.parquet.hfb").write_bytes(hufblock.compress(table.to_parquet(), block_size=65536))
+    with fsspec.parquet.open_parquet_file(f"{web.url}/t.parquet", fs=fs, columns=["count"], engine="pyarrow") as file:
+        assert pd.read_parquet(file, columns=["count"]).equals(table[["count"]])
