@@ -17,7 +17,7 @@ function(hufblock_test name)
 endfunction()
 
 if(HUFBLOCK_CODEC_ONLY)
-  set(suites kernels huffman filter block emulation)
+  set(suites kernels huffman filter match block emulation)
   list(TRANSFORM suites APPEND "/CMakeLists.txt")
 else()
   file(GLOB suites CONFIGURE_DEPENDS "*/CMakeLists.txt")

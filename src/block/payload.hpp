@@ -21,6 +21,9 @@ class PayloadEncoder {
   PayloadEncoder();
   ~PayloadEncoder();
 
+  // Roughly the most memory that an encoder holds.
+  static size_t memory_bound(const Settings& settings, size_t block_size);
+
   // Codes `src`, which is not empty, and gives nothing unless that takes fewer bytes than `dst` has. Any of `dst` may
   // be overwritten. All of `src` is added to `checksum` either way, unless that is null.
   std::optional<Payload> encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src, MutableBytes dst,

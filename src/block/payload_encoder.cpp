@@ -1,8 +1,7 @@
 #include <algorithm>
 
-#include "block/levels.hpp"
 #include "block/payload.hpp"
-#include "filter/segment_encoder.hpp"
+#include "block/stretch_encoder.hpp"
 
 namespace hfb::block {
 namespace {
@@ -18,8 +17,7 @@ kernels::Upcoming announce(Bytes window) {
 }  // namespace
 
 struct PayloadEncoder::Stages {
-  huffman::PlaneEncoder planes;
-  filter::SegmentEncoder filters;
+  StretchEncoder stretches;
 };
 
 PayloadEncoder::PayloadEncoder() : stages_(std::make_unique_for_overwrite<Stages>()) {}
@@ -29,28 +27,25 @@ PayloadEncoder::~PayloadEncoder() = default;
 std::optional<Payload> PayloadEncoder::encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src,
                                               MutableBytes dst, Checksum* checksum) {
   constexpr size_t kWindow = filter::kMaxSegment;
-  auto& [planes, filters] = *stages_;
-  const Level& level = level_of(settings);
-  const bool extended = level.extended && !settings.compat && settings.filter == FilterChoice::automatic;
+  StretchEncoder& stretches = stages_->stretches;
   huffman::PayloadWriter out(dst.first(dst.size() - 1));
-  planes.start_block(kernel, level.entropy, settings.filter != FilterChoice::none);
-  filters.start_block(kernel, {settings.filter, settings.width, level.filters, extended}, src, planes, out);
-
+  stretches.start_block(kernel, settings, src, out);
   for (size_t start = 0; start < src.size();) {
     const size_t limit = std::min(start + kWindow, src.size());
     if (checksum != nullptr) checksum->add(src.subspan(start, limit - start));
-    planes.upcoming() = announce(src.subspan(limit, std::min(kWindow, src.size() - limit)));
-    while (start < limit && !out.full()) {
-      const filter::Stretch stretch = filters.choose(start, limit);
-      filters.encode(stretch);
-      start = stretch.end;
-    }
+    stretches.upcoming() = announce(src.subspan(limit, std::min(kWindow, src.size() - limit)));
+    stretches.encode(start, limit);
     start = limit;
   }
-  if (filters.written() == 0) return std::nullopt;
-  filters.store_up_to(src.size());
-  if (out.full()) return std::nullopt;
-  return Payload{out.size(), filters.used_extensions()};
+  if (!stretches.finish()) return std::nullopt;
+  return Payload{out.size(), stretches.used_extensions()};
+}
+
+size_t PayloadEncoder::memory_bound(const Settings& settings, size_t block_size) {
+  // Planes, lists, streams and tables for a window, twice over for the trials.
+  constexpr size_t kForWindows = 8 << 20;
+  return kForWindows + match::Finder::memory_bound(level_of(settings).matches, block_size) +
+         match::Scout::memory_bound(block_size);
 }
 
 }  // namespace hfb::block

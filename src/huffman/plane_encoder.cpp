@@ -67,7 +67,7 @@ void PlaneEncoder::start_block(const kernels::Kernel& kernel, const Tuning& tuni
   upcoming_ = {};
   tuning_ = &tuning;
   allow_sparse_ = allow_sparse;
-  for (Table& table : tables_) table.ranks.count = 0;
+  forget_tables();
 }
 
 void PlaneEncoder::encode(Bytes plane, std::span<const Run> runs, unsigned channel, PayloadWriter& out) {

@@ -17,6 +17,15 @@ class PlaneEncoder {
   // Forgets the tables of the block before. `tuning` must last until the next call.
   void start_block(const kernels::Kernel& kernel, const Tuning& tuning, bool allow_sparse);
 
+  // To be called when the caller drops what was written, since the decoder will not see the tables in it.
+  void forget_tables() {
+    for (Table& table : tables_) table.ranks.count = 0;
+  }
+
+  // Changes how hard it works from here on, and keeps the tables.
+  void retune(const Tuning& tuning) { tuning_ = &tuning; }
+  [[nodiscard]] const Tuning& tuning() const { return *tuning_; }
+
   kernels::Upcoming& upcoming() { return upcoming_; }
 
   // Samples a plane, which is read exactly. The result lasts until the next plane is surveyed.

@@ -6,6 +6,7 @@
 #include "kernels/isa/basics.hpp"
 #include "kernels/isa/shuffle_lists.hpp"
 #include "kernels/isa/xsimd_vectors.hpp"
+#include "kernels/isa/ymm.hpp"
 
 namespace hfb::kernels {
 namespace {
@@ -32,7 +33,7 @@ struct Sse {
   }
 };
 
-struct Avx2 : XsimdVectors<xsimd::avx2>, ShuffleLists<Sse> {
+struct Avx2 : XsimdVectors<xsimd::avx2>, ShuffleLists<Sse>, YmmOperations {
   static constexpr IsaId kId = IsaId::avx2;
 
   HFB_INLINE static Bytes shuffle(Bytes v, Bytes control) { return _mm256_shuffle_epi8(v, control); }

@@ -11,6 +11,7 @@
 
 #include "kernels/isa/basics.hpp"
 #include "kernels/isa/xsimd_vectors.hpp"
+#include "kernels/isa/ymm.hpp"
 
 namespace hfb::kernels {
 namespace {
@@ -36,7 +37,7 @@ constexpr Indexes kBytesBefore = make_indexes([](unsigned i) { return i - Distan
 
 // Compress and expand always merge into a live register: on Zen 4 and 5 the zeroing forms wait for their
 // destination, and the forms that compress to memory are microcoded.
-struct Avx512 : XsimdVectors<xsimd::avx512bw>, WholeVectorZips {
+struct Avx512 : XsimdVectors<xsimd::avx512bw>, WholeVectorZips, YmmOperations {
   static constexpr IsaId kId = IsaId::avx512;
 
   HFB_INLINE static Bytes permute(Bytes v, Bytes index) { return _mm512_permutexvar_epi8(index, v); }

@@ -3,7 +3,7 @@
 //
 //   Vec<T>                         a vector of unsigned T, with + - & | ^ and shifts (T wider than a byte)
 //   load, store, splat<T>, as<T>   moves and casts
-//   max(a, b)                      of bytes
+//   max(a, b)                      of bytes or of pairs
 //   Lookup<Bits>(table)(vectors)   replaces indexes, which are in range, by entries of a table of 2^Bits bytes
 //   at_least(p, v), differs(p, v)  one bit for each of 64 bytes
 //   split, keep_ones               deal 64 bytes to two lists by a mask, or only to the second
@@ -12,12 +12,23 @@
 //   zip, unzip                     interleave the bytes of two vectors, and back
 //   after_zips, before_unzips      put 128-bit parts in order, where zip and unzip stay inside them
 //   running_sum<T>, splat_last<T>  for undoing differences
+//
+// And on 32 bytes, whatever the size of a vector:
+//
+//   first_difference(a, b)         the index of the first byte that differs, or 32
+//   places_of(p, value)            one bit for each byte that has this value
+//   copy_32(to, from)              reads all of them before it writes any
+//   append_fields(...)             for 8 numbers: shifts a lead up by a width, fills in bits, and takes off a bias
+//   place_of_largest(lanes)        the first index of the largest of 32 16-bit numbers
 #pragma once
 
 #include "base/assert.hpp"
 #include "kernels/kernel.hpp"
 
 #define HFB_INLINE [[gnu::always_inline]] inline
+#define HFB_LAMBDA __attribute__((always_inline))
+#define HFB_LIKELY(condition) __builtin_expect(static_cast<bool>(condition), 1)
+#define HFB_UNLIKELY(condition) __builtin_expect(static_cast<bool>(condition), 0)
 #define HFB_UNROLL _Pragma("GCC unroll 16")
 
 namespace hfb::kernels {
@@ -28,6 +39,16 @@ constexpr size_t kWord = 64;
 
 template <class Isa>
 using ByteVec = typename Isa::template Vec<uint8_t>;
+
+// The compiler's own vectors, for the comparisons and conversions that `Isa` does not name.
+template <class T, size_t Size>
+struct PlainVector {
+  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from an alias
+  typedef T Type __attribute__((vector_size(Size)));
+};
+
+template <class T, size_t Size>
+using PlainVec = typename PlainVector<T, Size>::Type;
 
 template <class T>
 HFB_INLINE T read(const void* from) {
@@ -41,9 +62,28 @@ HFB_INLINE void write(void* to, const T& value) {
   __builtin_memcpy(to, &value, sizeof value);
 }
 
+template <class T>
+constexpr T smaller(T a, T b) {
+  return a < b ? a : b;
+}
+
+template <class T>
+constexpr T larger(T a, T b) {
+  return a < b ? b : a;
+}
+
 constexpr size_t round_up(size_t n, size_t step) { return (n + step - 1) / step * step; }
 constexpr size_t bytes_for(size_t bits) { return (bits + 7) / 8; }
 constexpr uint64_t low_bits(size_t n) { return (uint64_t{1} << n) - 1; }
+
+// Moves the bits of each byte up (or down, if Shift is negative) and keeps those in Mask.
+template <class Isa, int Shift, unsigned Mask>
+HFB_INLINE ByteVec<Isa> shifted(ByteVec<Isa> bytes) {
+  auto pairs = Isa::template as<uint16_t>(bytes);
+  if constexpr (Shift > 0) pairs = pairs << Shift;
+  if constexpr (Shift < 0) pairs = pairs >> -Shift;
+  return Isa::template as<uint8_t>(pairs) & Isa::splat(static_cast<uint8_t>(Mask));
+}
 
 // Claims the share of the upcoming memory that goes with a list of n symbols, and fetches some of it for each word.
 class Fetcher {

@@ -5,6 +5,7 @@
 
 #include "kernels/isa/basics.hpp"
 #include "kernels/isa/shuffle_lists.hpp"
+#include "kernels/isa/word_operations.hpp"
 #include "kernels/isa/xsimd_vectors.hpp"
 
 namespace hfb::kernels {
@@ -31,7 +32,7 @@ struct NeonHalf {
   }
 };
 
-struct Neon : XsimdVectors<xsimd::neon64>, ShuffleLists<NeonHalf>, WholeVectorZips {
+struct Neon : XsimdVectors<xsimd::neon64>, ShuffleLists<NeonHalf>, WholeVectorZips, WordOperations {
   static constexpr IsaId kId = IsaId::neon;
 
   // A table instruction covers up to 64 entries, and leaves the bytes whose index is beyond them.
@@ -93,6 +94,27 @@ struct Neon : XsimdVectors<xsimd::neon64>, ShuffleLists<NeonHalf>, WholeVectorZi
 
   HFB_INLINE static uint64_t differs(const uint8_t* in, Bytes value) {
     return ~mask_of(in, [&](uint8x16_t v) { return vceqq_u8(v, value); });
+  }
+
+  // A table instruction picks the four bytes that hold each field. The multiplication sums the widths before it.
+  HFB_INLINE static void append_fields(uint32_t bias, const uint8_t* bits, size_t& position, const uint8_t* widths,
+                                       const uint8_t* leads, uint32_t* out) {
+    const uint64_t ends = read<uint64_t>(widths) * kEachByte;
+    const uint8x16x2_t bytes = vld1q_u8_x2(bits + position / 8);
+    const uint16x8_t starts = vmovl_u8(vcreate_u8((ends << 8) + position % 8 * kEachByte));
+    const uint16x8_t all_widths = vmovl_u8(vld1_u8(widths));
+    const uint16x8_t all_leads = vmovl_u8(vld1_u8(leads));
+    HFB_UNROLL
+    for (size_t half = 0; half < 2; ++half) {
+      const auto widen = [half](uint16x8_t v) { return half == 0 ? vmovl_u16(vget_low_u16(v)) : vmovl_high_u16(v); };
+      const uint32x4_t start = widen(starts);
+      const uint32x4_t width = widen(all_widths);
+      const uint32x4_t word =
+          vreinterpretq_u32_u8(vqtbl2q_u8(bytes, vreinterpretq_u8_u32((start >> 3) * 0x01010101 + 0x03020100)));
+      vst1q_u32(out + 4 * half,
+                (widen(all_leads) << width) - bias + (word >> (start & 7) & ~(vdupq_n_u32(~0U) << width)));
+    }
+    position += ends >> 56;
   }
 
   HFB_INLINE static size_t count_ones(const uint8_t* bitmap, size_t words) {

@@ -3,15 +3,10 @@
 #pragma once
 
 #include "kernels/isa/basics.hpp"
+#include "kernels/isa/word_operations.hpp"
 
 namespace hfb::kernels {
 namespace {
-
-template <class T>
-struct Vector {
-  typedef T Type
-      __attribute__((vector_size(16)));  // NOLINT(modernize-use-using): GCC drops the attribute from an alias
-};
 
 // Split and merge hold 8 bytes of the ones in one half of a vector and 8 of the zeros in the other. To pack a half,
 // each chosen byte moves down by the number of gaps below it, in steps of 1, 2 and 4; spreading is the reverse.
@@ -44,17 +39,21 @@ constexpr MoveTable make_move_table() {
 
 constexpr MoveTable kMoves = make_move_table();
 
-struct Portable : WholeVectorZips {
+struct Portable : WholeVectorZips, WordOperations {
   static constexpr IsaId kId = IsaId::portable;
 
   template <class T>
-  using Vec = typename Vector<T>::Type;
+  using Vec = PlainVec<T, 16>;
   using Bytes = Vec<uint8_t>;
   using Halves = Vec<uint64_t>;
 
   HFB_INLINE static Bytes load(const uint8_t* from) { return read<Bytes>(from); }
   HFB_INLINE static void store(uint8_t* to, Bytes v) { write(to, v); }
-  HFB_INLINE static Bytes max(Bytes a, Bytes b) { return a > b ? a : b; }
+
+  template <class V>
+  HFB_INLINE static V max(V a, V b) {
+    return a > b ? a : b;
+  }
 
   template <class T>
   HFB_INLINE static Vec<T> splat(T value) {
@@ -170,6 +169,15 @@ struct Portable : WholeVectorZips {
       const size_t mask = bitmap[i / 8];
       write(out + i, merged(read<uint64_t>(ones), as<uint64_t>(filler)[0], kMoves.of[mask]));
       ones += kMoves.ones[mask];
+    }
+  }
+
+  HFB_INLINE static void append_fields(uint32_t bias, const uint8_t* bits, size_t& position, const uint8_t* widths,
+                                       const uint8_t* leads, uint32_t* out) {
+    HFB_UNROLL
+    for (size_t i = 0; i < 8; position += widths[i++]) {
+      out[i] = (uint32_t{leads[i]} << widths[i]) - bias +
+               (read<uint32_t>(bits + position / 8) >> position % 8 & low_bits(widths[i]));
     }
   }
 

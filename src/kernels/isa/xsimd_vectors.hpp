@@ -16,7 +16,11 @@ struct XsimdVectors {
 
   HFB_INLINE static Bytes load(const uint8_t* from) { return Bytes::load_unaligned(from); }
   HFB_INLINE static void store(uint8_t* to, Bytes v) { v.store_unaligned(to); }
-  HFB_INLINE static Bytes max(Bytes a, Bytes b) { return xsimd::max(a, b); }
+
+  template <class T>
+  HFB_INLINE static Vec<T> max(Vec<T> a, Vec<T> b) {
+    return xsimd::max(a, b);
+  }
 
   template <class T>
   HFB_INLINE static Vec<T> splat(T value) {

@@ -19,15 +19,6 @@ constexpr size_t kTile = kTileRows * kTileColumns;
 
 constexpr size_t packed_size(size_t n, unsigned width) { return (n + kTileRows - 1) / kTileRows * width; }
 
-// Moves the bits of each byte up (or down, if Shift is negative) and keeps those in Mask.
-template <class Isa, int Shift, unsigned Mask>
-HFB_INLINE ByteVec<Isa> shifted(ByteVec<Isa> bytes) {
-  auto pairs = Isa::template as<uint16_t>(bytes);
-  if constexpr (Shift > 0) pairs = pairs << Shift;
-  if constexpr (Shift < 0) pairs = pairs >> -Shift;
-  return Isa::template as<uint8_t>(pairs) & Isa::splat(static_cast<uint8_t>(Mask));
-}
-
 template <class Isa, unsigned Width, unsigned Row = 0>
 HFB_INLINE void pack_rows(const uint8_t* ranks, size_t stride, ByteVec<Isa> first, ByteVec<Isa> (&packed)[Width]) {
   constexpr unsigned kByte = Row * Width / 8;

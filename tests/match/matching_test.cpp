@@ -1,0 +1,140 @@
+// Where the block encoder uses matches, and what they come to.
+#include "block/rig.hpp"
+#include "support/text.hpp"
+
+using namespace hfb;
+using namespace hfb::block;
+using namespace hfb::block::testing;
+using samples::operator+;  // NOLINT(misc-unused-using-decls): the check misses operators
+
+namespace {
+
+// Makes `repeated` rows in each hundred a copy of an earlier one. Also gives the rows that are not.
+std::pair<Data, Data> with_repeated_rows(const Data& fresh, size_t row, unsigned repeated) {
+  samples::Random random(row);
+  Data all = fresh;
+  Data unique = prefix(fresh, row);
+  for (size_t i = 1; i < fresh.size() / row; ++i) {
+    if (random.below(100) < repeated) {
+      std::memcpy(&all[i * row], &all[random.below(i) * row], row);
+    } else {
+      unique.insert(unique.end(), &all[i * row], &all[i * row] + row);
+    }
+  }
+  return {all, unique};
+}
+
+}  // namespace
+
+TEST_CASE("a short text takes matches at every level but the first") {
+  const Data text = samples::log_lines(6000, 1);
+  Rig rig(text.size());
+  const Coded plain = rig.round_trip(text, {.level = 1});
+  CHECK(plain.kind == Kind::coded);
+  for (unsigned level = 2; level <= kBestLevel; ++level) {
+    const Coded coded = rig.round_trip(text, {.level = level});
+    CHECK(coded.kind == Kind::extended);
+    CHECK(coded.bytes_coded_as("matches") == text.size());
+    CHECK(coded.size() < plain.size() / 2);
+  }
+}
+
+TEST_CASE("a named filter, or compatibility with the first release, means no matches") {
+  const Data text = samples::log_lines(6000, 1);
+  Rig rig(text.size());
+  CHECK(rig.round_trip(text, {.compat = true}).kind == Kind::coded);
+  for (const FilterChoice filter :
+       {FilterChoice::none, FilterChoice::planes, FilterChoice::floats, FilterChoice::delta}) {
+    CHECK(rig.round_trip(text, {.filter = filter}).kind == Kind::coded);
+  }
+}
+
+TEST_CASE("a match segment is corrupt in a block of the first release's kind") {
+  const Data text = samples::log_lines(6000, 1);
+  Rig rig(text.size());
+  Coded coded = rig.round_trip(text);
+  coded.kind = Kind::coded;
+  CHECK_THROWS_WITH(rig.decode(kernels::kPortable, coded, text.size()), Catch::Contains("unknown"));
+}
+
+TEST_CASE("a damaged match segment gives an error or some bytes, the same on every kernel") {
+  const Data data = samples::copies(3000, 1, 9, 10);
+  Rig rig(data.size());
+  const Coded intact = rig.round_trip(data);
+  REQUIRE(intact.bytes_coded_as("matches") == data.size());
+  rig.check_damage(intact, data.size());
+}
+
+TEST_CASE("repeats of every scale come back at every level and length", "[heavy]") {
+  Rig rig(600 * kKiB);
+  for (unsigned level = 2; level <= kBestLevel; ++level) {
+    for (size_t n = 150 + level; n < 1500; n += 37)
+      rig.round_trip(samples::copies(n, n, 4 + n % 6, 10), {.level = level});
+    const Data data = samples::copies(257 * kKiB + level, level, 4 + level, 19);
+    CHECK(rig.round_trip(data, {.level = level}).size() < data.size() / 2);
+  }
+}
+
+TEST_CASE("higher levels give smaller logs", "[heavy]") {
+  const Data text = samples::log_lines(300 * kKiB, 2);
+  Rig rig(text.size());
+  const auto size_at = [&](unsigned level) { return rig.round_trip(text, {.level = level}).size(); };
+  CHECK(size_at(3) < size_at(1) / 3);
+  CHECK(size_at(6) < size_at(3));
+  CHECK(size_at(9) < size_at(6));
+}
+
+TEST_CASE("data without repeats is coded as the first release would", "[heavy]") {
+  constexpr size_t kSize = 300 * kKiB;
+  Rig rig(kSize);
+  for (const Data& data : {samples::uniform(kSize, 1, 4), samples::skewed(kSize, 2), samples::uniform(kSize, 3)}) {
+    for (const unsigned level : {3U, 9U}) {
+      const Coded coded = rig.round_trip(data, {.level = level});
+      CHECK(coded.kind != Kind::extended);
+      CHECK(coded.size() <= rig.round_trip(data, {.level = level, .compat = true}).size() * 1.001);
+    }
+  }
+}
+
+TEST_CASE("each part of a mixture gets its own treatment", "[heavy]") {
+  constexpr size_t kPart = 330 * kKiB;
+  const Data parts[] = {samples::weights(kPart, 2, 1), samples::log_lines(kPart, 2), samples::uniform(kPart, 3)};
+  Rig rig(3 * kPart);
+  size_t apart = 0;
+  for (const Data& part : parts) apart += rig.round_trip(part).size();
+  const Coded together = rig.round_trip(parts[0] + parts[1] + parts[2]);
+  CHECK(together.size() < apart * 1.02);
+  CHECK(together.bytes_coded_as("float:2") > kPart * 0.8);
+  CHECK(together.bytes_coded_as("matches") > kPart * 0.9);
+}
+
+TEST_CASE("repeated rows of an array cost next to nothing, and the other rows keep their filter", "[heavy]") {
+  Rig rig(1024 * kKiB);
+  for (const auto& [width, row] : {std::pair<unsigned, size_t>{2, 256}, {2, 1536}, {4, 3072}, {1, 1001}}) {
+    CAPTURE(width, row);
+    const size_t size = 1024 * kKiB / row * row;
+    const auto [all, unique] =
+        with_repeated_rows(width == 1 ? samples::uniform(size, 1) : samples::weights(size, width, 1), row, 30);
+    CHECK(rig.round_trip(all).size() < rig.round_trip(unique).size() * 1.02);
+  }
+}
+
+TEST_CASE("a match reaches across a whole large block", "[heavy]") {
+  constexpr size_t kHalf = 3 * 1024 * kKiB;
+  Rig rig(2 * kHalf + 1);
+  for (const Data& half : {samples::uniform(kHalf, 1), samples::log_lines(kHalf, 2), samples::weights(kHalf, 2, 3)}) {
+    CHECK(rig.round_trip(half + half).size() < rig.round_trip(half).size() * 1.01);
+  }
+  const Data noise = samples::uniform(kHalf, 4);
+  CHECK(rig.round_trip(noise + Data{1} + noise).size() < kHalf * 1.01);
+}
+
+TEST_CASE("short periods take almost no room", "[heavy]") {
+  Rig rig(600 * kKiB);
+  for (const size_t period : {2, 3, 7, 24, 100, 5000}) {
+    CAPTURE(period);
+    Data data = samples::uniform(600 * kKiB, period);
+    for (size_t i = period; i < data.size(); ++i) data[i] = data[i - period];
+    CHECK(rig.round_trip(data).size() < period + 600);
+  }
+}
