@@ -33,7 +33,6 @@ if(SKBUILD)
   hufblock_require(Python python3-dev COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 endif()
 if(PROJECT_IS_TOP_LEVEL AND NOT HUFBLOCK_CODEC_ONLY)
-  hufblock_require(CLI11 libcli11-dev)
   hufblock_require(fmt libfmt-dev)
 endif()
 

@@ -39,6 +39,15 @@ typedef enum hufblock_status {
  * Never null; valid until that thread's next call into the library. */
 HUFBLOCK_API const char* hufblock_error_message(void);
 
+typedef enum hufblock_origin {
+  HUFBLOCK_ORIGIN_OTHER = 0, /* also for every status but HUFBLOCK_ERROR_IO */
+  HUFBLOCK_ORIGIN_SOURCE = 1,
+  HUFBLOCK_ORIGIN_SINK = 2
+} hufblock_origin;
+
+/* Whether the calling thread's last failure was one of reading the source or of writing to the sink. */
+HUFBLOCK_API hufblock_origin hufblock_error_origin(void);
+
 /* ---- Options ---- */
 
 enum { HUFBLOCK_EFFORT_DEFAULT = 0, HUFBLOCK_EFFORT_FAST = 1, HUFBLOCK_EFFORT_BEST = 2 };
@@ -61,9 +70,13 @@ enum {
  * HUFBLOCK_ERROR_ARGUMENT. It must outlive a writer or reader that was opened with it; an archive keeps its own. */
 typedef struct hufblock_context hufblock_context;
 
+/* Earlier content that new content is coded against. Any number of calls and objects may use one at once, and it must
+ * outlive them. */
+typedef struct hufblock_base hufblock_base;
+
 /* Start from HUFBLOCK_OPTIONS_INIT. Zero is the default of every other field, and later releases only append
- * fields. Within a release, compressed bytes depend on the input, block_size, effort, filter, width, level
- * and compat alone. */
+ * fields. Within a release, compressed bytes depend on the input, block_size, effort, filter, width, level,
+ * compat and the base alone. */
 typedef struct hufblock_options {
   uint32_t struct_size; /* sizeof(hufblock_options) as the caller was compiled */
   uint32_t threads;     /* 0: all that CPU affinity and cgroup quotas allow; 1: the calling thread alone */
@@ -75,15 +88,17 @@ typedef struct hufblock_options {
   const char* kernel;   /* "avx512", "avx2", "neon" or "portable"; null: $HUFBLOCK_KERNEL, or else the fastest */
   hufblock_context* context;
   /* Called about once a block with the bytes read and produced so far, on any thread but one call at a time.
-   * A non-zero result cancels the operation. */
+   * While the call waits on a descriptor, the last numbers come again every 0.1 s. A non-zero result cancels. */
   int (*progress)(void* user, uint64_t bytes_in, uint64_t bytes_out);
   void* progress_user;
-  uint32_t level;  /* 1 (fastest) to 9 (smallest); 0: from effort, whose values stand for 3, 1 and 9 */
-  uint32_t compat; /* 1: write only what release 1.0 can read; 0: use all that this release has */
+  uint32_t level;            /* 1 (fastest) to 9 (smallest); 0: from effort, whose values stand for 3, 1 and 9 */
+  uint32_t compat;           /* 1: write only what release 1.0 can read; 0: use all that this release has */
+  const hufblock_base* base; /* what is compressed against a base can be decompressed only with that base */
+  const char* input_name;    /* the input's path: with a folder for a base, it chooses the file of the same name */
 } hufblock_options;
 
 #define HUFBLOCK_OPTIONS_INIT \
-  { sizeof(hufblock_options), 0, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 0, 0 }
+  { sizeof(hufblock_options), 0, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 0, 0, NULL, NULL }
 
 HUFBLOCK_API hufblock_status hufblock_context_create(hufblock_context** context);
 HUFBLOCK_API void hufblock_context_free(hufblock_context* context);
@@ -91,7 +106,8 @@ HUFBLOCK_API void hufblock_context_free(hufblock_context* context);
 /* The library's version, such as "1.0.0". */
 HUFBLOCK_API const char* hufblock_version(void);
 
-/* The kernel and the number of threads that `options` selects on this machine. Either output may be null. */
+/* The kernel that `options` selects, and the number of threads that would now compress a long input from one descriptor
+ * to another. Large blocks and memory limits can make that fewer than were asked for. Either output may be null. */
 HUFBLOCK_API hufblock_status hufblock_resolve_options(const hufblock_options* options, const char** kernel,
                                                       uint32_t* threads);
 
@@ -103,7 +119,8 @@ HUFBLOCK_API size_t hufblock_compress_bound(size_t src_size);
 HUFBLOCK_API hufblock_status hufblock_compress(const void* src, size_t src_size, void* dst, size_t dst_capacity,
                                                size_t* dst_size, const hufblock_options* options);
 
-/* Decodes all frames in src. After a failure the contents of dst are unspecified. */
+/* Decodes all frames in src. Here and in every other reader, zeros may follow the last frame.
+ * After a failure the contents of dst are unspecified. */
 HUFBLOCK_API hufblock_status hufblock_decompress(const void* src, size_t src_size, void* dst, size_t dst_capacity,
                                                  size_t* dst_size, const hufblock_options* options);
 
@@ -129,7 +146,8 @@ typedef struct hufblock_sink {
   void* user;
 } hufblock_sink;
 
-/* A file, pipe, socket or device, from its current position to its end. */
+/* A file, pipe, socket or device, from its current position to its end. Here and in a sink, a socket's SO_RCVTIMEO or
+ * SO_SNDTIMEO ends a wait with HUFBLOCK_ERROR_IO and ETIMEDOUT. */
 HUFBLOCK_API hufblock_source hufblock_source_fd(int fd);
 HUFBLOCK_API hufblock_source hufblock_source_memory(const void* data, size_t size);
 /* `read` is called one call at a time. Short reads are fine; *got == 0 means the end. */
@@ -142,11 +160,22 @@ HUFBLOCK_API hufblock_source hufblock_source_random(int (*read_at)(void*, uint64
 HUFBLOCK_API hufblock_sink hufblock_sink_fd(int fd);
 /* `write` takes all the bytes or fails. It is called in order, one call at a time. */
 HUFBLOCK_API hufblock_sink hufblock_sink_stream(int (*write)(void*, const void*, size_t), void* user);
+/* `write_at` takes all the bytes or fails. Offsets count from 0 and each byte comes once, but in any order and from
+ * several threads at once. After a failure the output may have gaps, so use it for a file that nobody sees yet. */
+HUFBLOCK_API hufblock_sink hufblock_sink_random(int (*write_at)(void*, uint64_t, const void*, size_t), void* user);
+
+/* ---- Bases. One is plain content, or hufblock data that needs no base itself. It is read by ranges. ---- */
+
+/* The source must be able to seek, and stays in use until the base is freed. Output records `name` and the size. */
+HUFBLOCK_API hufblock_status hufblock_base_open(const hufblock_source* source, const char* name, hufblock_base** base);
+/* A file, or a folder of files such as the shards of a model. */
+HUFBLOCK_API hufblock_status hufblock_base_open_path(const char* path, hufblock_base** base);
+HUFBLOCK_API void hufblock_base_free(hufblock_base* base);
 
 /* ---- Source to sink, in bounded memory. A null sink discards the output; `totals` may be null. ---- */
 
 typedef struct hufblock_totals {
-  uint64_t compressed_size;
+  uint64_t compressed_size; /* up to the end of the last frame, so without any zeros that follow it */
   uint64_t original_size;
   uint64_t frames;
   uint64_t blocks;
@@ -197,7 +226,8 @@ HUFBLOCK_API hufblock_status hufblock_reader_open(const hufblock_source* source,
 HUFBLOCK_API hufblock_status hufblock_reader_read(hufblock_reader* reader, void* dst, size_t capacity, size_t* size);
 HUFBLOCK_API void hufblock_reader_free(hufblock_reader* reader);
 
-/* ---- Random access. Several threads may use one archive at once; each call then reports its own progress. ---- */
+/* ---- Random access. Several threads, and its own callbacks, may use one archive at once. Each call then reports its
+ * own progress. ---- */
 
 typedef struct hufblock_archive hufblock_archive;
 
@@ -223,6 +253,13 @@ HUFBLOCK_API hufblock_status hufblock_archive_describe(const hufblock_archive* a
 HUFBLOCK_API void hufblock_archive_free(hufblock_archive* archive);
 
 /* ---- Analysis ---- */
+
+/* Finds the totals of an input, and tells `base` the name and size of each file that it needs as a base. It decodes
+ * nothing and needs no base. A source that can seek is read by its indexes and is not moved; any other is read to its
+ * end. `totals` and `base` may be null. A name is what the input says, so do not trust it as a path. */
+HUFBLOCK_API hufblock_status hufblock_inspect(const hufblock_source* source, hufblock_totals* totals,
+                                              void (*base)(void* user, const char* name, uint64_t size), void* user,
+                                              const hufblock_options* options);
 
 typedef struct hufblock_analysis {
   uint64_t bytes;

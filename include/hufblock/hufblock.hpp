@@ -1,323 +1,34 @@
-// hufblock's C++20 interface: header-only, over the C ABI. hufblock.h states what each call promises.
+// hufblock's C++20 interface: header-only, over the C ABI. hufblock.h states what each call promises, and
+// types.hpp has Options, Source, Sink and the other arguments.
 //
 // Failures are thrown as hufblock::Error. An exception that leaves one of the caller's own callbacks stops the
 // operation and comes out of the call unchanged, whichever thread it was thrown on.
 #ifndef HUFBLOCK_HUFBLOCK_HPP
 #define HUFBLOCK_HUFBLOCK_HPP
 
-#include <hufblock/hufblock.h>
+#include <hufblock/detail.hpp>
+#include <hufblock/types.hpp>
 
-#include <cerrno>
-#include <cstddef>
-#include <cstdint>
-#include <exception>
-#include <functional>
-#include <memory>
-#include <mutex>
-#include <ranges>
-#include <span>
-#include <stdexcept>
-#include <string>
-#include <type_traits>
-#include <utility>
+#include <cstring>
 #include <vector>
 
 namespace hufblock {
 
-using Status = hufblock_status;
-using Totals = hufblock_totals;
-using Analysis = hufblock_analysis;
-
-class Error : public std::runtime_error {
- public:
-  Error(Status status, const std::string& message, int system_error = 0)
-      : std::runtime_error(message), status_(status), system_error_(system_error) {}
-
-  [[nodiscard]] Status status() const noexcept { return status_; }
-  // The errno value behind HUFBLOCK_ERROR_IO, or 0.
-  [[nodiscard]] int system_error() const noexcept { return system_error_; }
-
- private:
-  Status status_;
-  int system_error_;
-};
-
-namespace detail {
-
-// The bytes of a pointer or a view are an address, not the data that it stands for.
-template <class T>
-concept PlainValue = std::is_trivially_copyable_v<T> && !std::is_pointer_v<T> && !std::ranges::view<T>;
-
-}  // namespace detail
-
-// The bytes of any contiguous range of plain values, such as a std::string or a std::vector<float>.
-// A string literal is an array, so its final zero counts.
-template <class Byte>
-class BasicBytes : public std::span<Byte> {
-  using Pointer = std::conditional_t<std::is_const_v<Byte>, const void*, void*>;
-
- public:
-  BasicBytes() = default;
-  BasicBytes(Pointer data, size_t size) : std::span<Byte>(static_cast<Byte*>(data), size) {}
-
-  template <std::ranges::contiguous_range Range>
-  BasicBytes(Range&& range)  // NOLINT(bugprone-forwarding-reference-overload): on a BasicBytes it is a copy
-      requires detail::PlainValue<std::ranges::range_value_t<Range>> &&
-      std::is_convertible_v<decltype(std::ranges::data(range)), Pointer>
-      : BasicBytes(std::ranges::data(range), std::ranges::size(range) * sizeof(std::ranges::range_value_t<Range>)) {}
-};
-
-using Bytes = BasicBytes<const uint8_t>;
-using MutableBytes = BasicBytes<uint8_t>;
-
-namespace detail {
-
-class Call;
-
-inline void check(Status status) {
-  if (status == HUFBLOCK_OK) return;
-  const int system_error = status == HUFBLOCK_ERROR_IO ? errno : 0;
-  throw Error(status, hufblock_error_message(), system_error);
+inline Base::Base(const std::string& path) {
+  if (path.find('\0') != std::string::npos)
+    throw Error(HUFBLOCK_ERROR_ARGUMENT, "the path of the base has a null character");
+  hufblock_base* handle = nullptr;
+  detail::check(hufblock_base_open_path(path.c_str(), &handle));
+  handle_.reset(handle, detail::Free<hufblock_base_free>());
 }
 
-template <auto free_function>
-struct Free {
-  template <class T>
-  void operator()(T* object) const noexcept {
-    free_function(object);
-  }
-};
-
-}  // namespace detail
-
-// Buffers and worker threads that are kept between calls.
-class Context {
- public:
-  Context() {
-    hufblock_context* context = nullptr;
-    detail::check(hufblock_context_create(&context));
-    handle_.reset(context);
-  }
-
- private:
-  friend detail::Call;
-  std::unique_ptr<hufblock_context, detail::Free<hufblock_context_free>> handle_;
-};
-
-enum class Effort : uint32_t {
-  normal = HUFBLOCK_EFFORT_DEFAULT,
-  fast = HUFBLOCK_EFFORT_FAST,
-  best = HUFBLOCK_EFFORT_BEST
-};
-
-enum class Filter : uint32_t {
-  automatic = HUFBLOCK_FILTER_AUTO,
-  none = HUFBLOCK_FILTER_NONE,
-  planes = HUFBLOCK_FILTER_PLANES,
-  floats = HUFBLOCK_FILTER_FLOAT,
-  delta = HUFBLOCK_FILTER_DELTA
-};
-
-// The fields of hufblock_options.
-struct Options {
-  uint32_t threads = 0;
-  uint32_t block_size = 0;
-  Effort effort = Effort::normal;
-  Filter filter = Filter::automatic;
-  uint32_t width = 0;
-  uint64_t max_output = 0;
-  std::string kernel{};        // empty: $HUFBLOCK_KERNEL, or else the fastest
-  Context* context = nullptr;  // must outlive what it is given to
-  std::function<void(uint64_t bytes_in, uint64_t bytes_out)> progress{};  // throw from it to cancel
-  uint32_t level = 0;
-  uint32_t compat = 0;
-};
-
-// Where input comes from. Memory and descriptors stay the caller's; callables are kept for as long as needed.
-class Source {
- public:
-  // Both return how many bytes they put at the start of `buffer`; 0 means the end.
-  using Read = std::function<size_t(MutableBytes buffer)>;
-  using ReadAt = std::function<size_t(uint64_t offset, MutableBytes buffer)>;
-
-  static Source fd(int descriptor) { return {hufblock_source_fd(descriptor), {}, {}}; }
-  static Source memory(Bytes bytes) { return {hufblock_source_memory(bytes.data(), bytes.size()), {}, {}}; }
-  static Source stream(Read read) { return {hufblock_source_fd(-1), std::move(read), {}}; }
-  // `read_at` may be called from several threads at once.
-  static Source random(ReadAt read_at, uint64_t size) {
-    return {hufblock_source_random(nullptr, size, nullptr), {}, std::move(read_at)};
-  }
-
- private:
-  friend detail::Call;
-  Source(const hufblock_source& raw, Read read, ReadAt read_at)
-      : raw_(raw), read_(std::move(read)), read_at_(std::move(read_at)) {}
-
-  hufblock_source raw_;
-  Read read_;
-  ReadAt read_at_;
-};
-
-// Where output goes.
-class Sink {
- public:
-  using Write = std::function<void(Bytes bytes)>;
-
-  static Sink fd(int descriptor) { return {descriptor, {}, false}; }
-  static Sink stream(Write write) { return {-1, std::move(write), false}; }
-  static Sink discard() { return {-1, {}, true}; }
-
- private:
-  friend detail::Call;
-  Sink(int descriptor, Write write, bool discard) : fd_(descriptor), write_(std::move(write)), discard_(discard) {}
-
-  int fd_;
-  Write write_;
-  bool discard_;
-};
-
-using LostCallback = std::function<void(uint64_t offset, uint64_t length)>;
-using RunCallback = std::function<void(const char* method, uint64_t length)>;
-using BlockCallback = std::function<void(uint64_t original_size, uint64_t compressed_size)>;
-
-namespace detail {
-
-// The C arguments of one operation. It carries a callback's exception across the C ABI, to be thrown by check().
-class Call {
- public:
-  explicit Call(const Options& options, const Source* source = nullptr, const Sink* sink = nullptr)
-      : options_(options), source_(source), sink_(sink) {
-    raw_options_.threads = options.threads;
-    raw_options_.block_size = options.block_size;
-    raw_options_.effort = static_cast<uint32_t>(options.effort);
-    raw_options_.filter = static_cast<uint32_t>(options.filter);
-    raw_options_.width = options.width;
-    raw_options_.level = options.level;
-    raw_options_.compat = options.compat;
-    raw_options_.max_output = options.max_output;
-    if (!options.kernel.empty()) raw_options_.kernel = options.kernel.c_str();
-    if (options.context != nullptr) raw_options_.context = options.context->handle_.get();
-    if (options.progress) report_progress();
-    if (source != nullptr) raw_source_ = bind_source();
-    if (sink != nullptr) raw_sink_ = bind_sink();
-  }
-
-  [[nodiscard]] const hufblock_options* options() const { return &raw_options_; }
-  [[nodiscard]] const hufblock_source* source() const { return &raw_source_; }
-  [[nodiscard]] const hufblock_sink* sink() const { return sink_->discard_ ? nullptr : &raw_sink_; }
-
-  // Runs a callback of the caller's, and gives the C result for it.
-  template <class Body>
-  int shield(const Body& body) noexcept {
-    try {
-      body();
-      return 0;
-    } catch (...) {
-      const std::lock_guard lock(mutex_);
-      if (!thrown_) thrown_ = std::current_exception();
-      return ECANCELED;
-    }
-  }
-
-  void check(Status status) {
-    if (status == HUFBLOCK_OK) return;
-    const int system_error = errno;
-    rethrow();
-    errno = system_error;
-    detail::check(status);
-  }
-
-  // For callbacks that have no result with which to stop the operation: the next progress report stops it.
-  template <class Callback, class... Arguments>
-  void notify(const Callback& callback, Arguments... arguments) noexcept {
-    if (callback && !has_thrown()) shield([&] { callback(arguments...); });
-  }
-
-  void report_progress() {
-    raw_options_.progress_user = this;
-    raw_options_.progress = [](void* user, uint64_t bytes_in, uint64_t bytes_out) {
-      auto& call = *static_cast<Call*>(user);
-      call.notify(call.options_.progress, bytes_in, bytes_out);
-      return call.has_thrown() ? 1 : 0;
-    };
-  }
-
-  void rethrow() {
-    std::unique_lock lock(mutex_);
-    const std::exception_ptr thrown = std::exchange(thrown_, nullptr);
-    lock.unlock();
-    if (thrown) std::rethrow_exception(thrown);
-  }
-
- private:
-  bool has_thrown() {
-    const std::lock_guard lock(mutex_);
-    return static_cast<bool>(thrown_);
-  }
-
-  hufblock_source bind_source() {
-    const auto read = [](void* user, void* buffer, size_t capacity, size_t* got) {
-      auto& call = *static_cast<Call*>(user);
-      return call.shield([&] { *got = call.source_->read_({buffer, capacity}); });
-    };
-    const auto read_at = [](void* user, uint64_t offset, void* buffer, size_t capacity, size_t* got) {
-      auto& call = *static_cast<Call*>(user);
-      return call.shield([&] { *got = call.source_->read_at_(offset, {buffer, capacity}); });
-    };
-    if (source_->read_) return hufblock_source_stream(read, this);
-    if (source_->read_at_) return hufblock_source_random(read_at, source_->raw_.size, this);
-    return source_->raw_;
-  }
-
-  hufblock_sink bind_sink() {
-    const auto write = [](void* user, const void* data, size_t size) {
-      auto& call = *static_cast<Call*>(user);
-      return call.shield([&] { call.sink_->write_({data, size}); });
-    };
-    return sink_->write_ ? hufblock_sink_stream(write, this) : hufblock_sink_fd(sink_->fd_);
-  }
-
-  const Options& options_;
-  const Source* source_;
-  const Sink* sink_;
-  hufblock_options raw_options_ = HUFBLOCK_OPTIONS_INIT;
-  hufblock_source raw_source_{};
-  hufblock_sink raw_sink_{};
-  std::mutex mutex_;
-  std::exception_ptr thrown_;
-};
-
-// A C object together with the arguments that it keeps using.
-template <class Handle, auto free_function>
-struct Session {
-  Session(Options given_options, Source given_source, Sink given_sink)
-      : options(std::move(given_options)), source(std::move(given_source)), sink(std::move(given_sink)) {}
-  ~Session() { free_function(handle); }
-
-  Options options;
-  Source source;
-  Sink sink;
-  Call call{options, &source, &sink};
-  Handle* handle = nullptr;
-};
-
-template <auto function>
-size_t transform(Bytes src, MutableBytes dst, const Options& options) {
-  Call call(options);
-  size_t size = 0;
-  call.check(function(src.data(), src.size(), dst.data(), dst.size(), &size, call.options()));
-  return size;
+inline Base::Base(Source source, const std::string& name) {
+  const auto session = std::make_shared<detail::Session<hufblock_base, hufblock_base_free>>(
+      Options(), std::move(source), Sink::discard());
+  session->call.check(hufblock_base_open(session->call.source(), name.c_str(), &session->handle));
+  handle_ = {session, session->handle};
+  call_ = &session->call;
 }
-
-template <auto function>
-Totals transform(const Source& source, const Sink& sink, const Options& options) {
-  Call call(options, &source, &sink);
-  Totals totals{};
-  call.check(function(call.source(), call.sink(), &totals, call.options()));
-  return totals;
-}
-
-}  // namespace detail
 
 inline const char* version() { return hufblock_version(); }
 
@@ -326,7 +37,7 @@ struct Resolved {
   uint32_t threads;
 };
 
-// The kernel and the number of threads that `options` selects on this machine.
+// The kernel that `options` selects, and the number of threads that would now compress a long input.
 inline Resolved resolve(const Options& options = {}) {
   Resolved resolved{};
   detail::check(hufblock_resolve_options(detail::Call(options).options(), &resolved.kernel, &resolved.threads));
@@ -352,9 +63,10 @@ inline size_t decompress_into(Bytes src, MutableBytes dst, const Options& option
 }
 
 inline std::vector<uint8_t> compress(Bytes src, const Options& options = {}) {
-  std::vector<uint8_t> dst(compress_bound(src.size()));
-  dst.resize(compress_into(src, dst, options));
-  dst.shrink_to_fit();  // or the result would hold on to more memory than the input
+  std::vector<uint8_t> room = detail::fresh_memory(compress_bound(src.size()));
+  // Without this copy the result would hold on to more memory than the input.
+  std::vector<uint8_t> dst = detail::fresh_memory(compress_into(src, room, options));
+  std::memcpy(dst.data(), room.data(), dst.size());
   return dst;
 }
 
@@ -365,7 +77,7 @@ inline std::vector<uint8_t> decompress(Bytes src, const Options& options = {}) {
     throw Error(HUFBLOCK_ERROR_LIMIT, "the content of " + std::to_string(size) + " bytes is over the output limit of " +
                                           std::to_string(options.max_output) + " bytes");
   }
-  std::vector<uint8_t> dst(size);
+  std::vector<uint8_t> dst = detail::fresh_memory(size);
   dst.resize(decompress_into(src, dst, options));
   return dst;
 }
@@ -398,6 +110,25 @@ inline Totals compress_hfmn(const Source& source, const Sink& sink, const Option
   call.check(hufblock_salvage(call.source(), call.sink(), on_lost, &user, &damaged, call.options()));
   call.rethrow();
   return damaged != 0;
+}
+
+struct Inspection {
+  Totals totals{};
+  std::vector<BaseName> bases;  // the files that it needs as a base
+};
+
+// Decodes nothing, and needs no base.
+inline Inspection inspect(const Source& source, const Options& options = {}) {
+  detail::Call call(options, &source);
+  Inspection found;
+  auto user = std::pair(&call, &found);
+  const auto on_base = [](void* pointer, const char* name, uint64_t size) {
+    const auto& targets = *static_cast<decltype(user)*>(pointer);
+    targets.first->shield([&] { targets.second->bases.push_back({name, size}); });
+  };
+  call.check(hufblock_inspect(call.source(), &found.totals, on_base, &user, call.options()));
+  call.rethrow();
+  return found;
 }
 
 inline Analysis analyze(const Source& source, const BlockCallback& block = {}, const RunCallback& run = {},

@@ -10,7 +10,7 @@ hufblock_status hufblock_resolve_options(const hufblock_options* options, const 
   return guard([&] {
     const hfb::frame::Config config = hfb::api::make_config(options);
     if (kernel != nullptr) *kernel = hfb::kernels::name_of(*config.kernel);
-    if (threads != nullptr) *threads = hfb::parallel::resolve_threads(config.threads);
+    if (threads != nullptr) *threads = hfb::frame::threads_in_use(config, config.block_size);
   });
 }
 
@@ -42,3 +42,7 @@ hufblock_source hufblock_source_random(int (*read_at)(void*, uint64_t, void*, si
 hufblock_sink hufblock_sink_fd(int fd) { return {fd, nullptr, nullptr}; }
 
 hufblock_sink hufblock_sink_stream(int (*write)(void*, const void*, size_t), void* user) { return {-1, write, user}; }
+
+hufblock_sink hufblock_sink_random(int (*write_at)(void*, uint64_t, const void*, size_t), void* user) {
+  return hfb::io::make_positioned_sink(write_at, user);
+}

@@ -10,8 +10,9 @@ hufblock_status hufblock_compress_hfmn(const hufblock_source* source, const hufb
                                        hufblock_totals* totals, const hufblock_options* options) {
   return api::guard([&] {
     const frame::Config config = api::make_config(options);
-    io::Source input(api::required(source, "source"));
-    io::Sink output(sink);
+    if (config.base != nullptr) throw Failure(HUFBLOCK_ERROR_ARGUMENT, "HFMN cannot be coded against a base");
+    io::Source input(api::required(source, "source"), &config.progress);
+    io::Sink output(sink, &config.progress);
 
     const hfmn::Read read = [&](MutableBytes room) { return input.read(room); };
     uint64_t position = 0;
@@ -24,7 +25,7 @@ hufblock_status hufblock_compress_hfmn(const hufblock_source* source, const hufb
     const bool repeatable = input.seekable() && (input.in_memory() || input.size() != 0);
 
     const hufblock_totals result = hfmn::compress(
-        read, repeatable ? read_again : nullptr, [&](Bytes bytes) { output.write(bytes); }, api::read_options(options),
+        read, repeatable ? read_again : nullptr, [&](Bytes bytes) { output.write(bytes); }, config.progress,
         *config.kernel);
     input.leave_at(result.original_size);
     if (totals != nullptr) *totals = result;

@@ -87,10 +87,7 @@ hufblock_status hufblock_archive_read(const hufblock_archive* archive, uint64_t 
 
 hufblock_status hufblock_archive_extract(const hufblock_archive* archive, uint64_t offset, uint64_t length,
                                          const hufblock_sink* sink) {
-  return guard([&] {
-    hfb::io::Sink output(sink);
-    required(archive, "archive").extract(offset, length, output);
-  });
+  return guard([&] { required(archive, "archive").extract(offset, length, sink); });
 }
 
 hufblock_status hufblock_archive_describe(const hufblock_archive* archive,

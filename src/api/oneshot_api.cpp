@@ -13,21 +13,21 @@ using namespace hfb;
 using namespace hfb::api;
 using namespace hfb::frame;
 
-hufblock_totals compress_frame(io::Source& source, io::Sink& sink, const hufblock_options* options) {
-  return compress(make_config(options), source, sink);
+hufblock_totals compress_frame(const Config& config, io::Source& source, io::Sink& sink) {
+  return compress(config, source, sink);
 }
 
-hufblock_totals decompress_any(io::Source& source, io::Sink& sink, const hufblock_options* options) {
-  const Config config = make_config(options);
+hufblock_totals decompress_any(const Config& config, io::Source& source, io::Sink& sink) {
   io::Cursor cursor(source);
   if (!hfmn::has_magic(cursor.peek(container::kMagic.size()))) return decompress(config, cursor, sink);
-  const hufblock_totals totals = hfmn::decompress([&](MutableBytes into) { return cursor.read_some(into); },
-                                                  [&](Bytes bytes) { sink.write(bytes); }, read_options(options));
+  const hufblock_totals totals =
+      hfmn::decompress([&](MutableBytes into) { return cursor.read_some(into); },
+                       [&](Bytes bytes) { sink.write(bytes); }, config.progress, config.max_output);
   source.leave_at(cursor.position());
   return totals;
 }
 
-using Operation = hufblock_totals (*)(io::Source&, io::Sink&, const hufblock_options*);
+using Operation = hufblock_totals (*)(const Config&, io::Source&, io::Sink&);
 
 hufblock_status in_memory(Operation operation, const void* src, size_t src_size, void* dst, size_t dst_capacity,
                           size_t* dst_size, const hufblock_options* options) {
@@ -35,7 +35,7 @@ hufblock_status in_memory(Operation operation, const void* src, size_t src_size,
     required(dst_size, "dst_size") = 0;
     io::Source source(input_buffer(src, src_size, "src"));
     io::Sink sink(output_buffer(dst, dst_capacity, "dst"));
-    operation(source, sink, options);
+    operation(make_config(options), source, sink);
     *dst_size = sink.written();
   });
 }
@@ -44,9 +44,10 @@ hufblock_status streaming(Operation operation, const hufblock_source* raw_source
                           hufblock_totals* totals, const hufblock_options* options) {
   return guard([&] {
     if (totals != nullptr) *totals = {};
-    io::Source source(required(raw_source, "source"));
-    io::Sink sink(raw_sink);
-    const hufblock_totals result = operation(source, sink, options);
+    const Config config = make_config(options);
+    io::Source source(required(raw_source, "source"), &config.progress);
+    io::Sink sink(raw_sink, &config.progress);
+    const hufblock_totals result = operation(config, source, sink);
     if (totals != nullptr) *totals = result;
   });
 }
@@ -93,11 +94,12 @@ hufblock_status hufblock_salvage(const hufblock_source* source, const hufblock_s
                                  const hufblock_options* options) {
   return guard([&] {
     required(damaged, "damaged") = 1;
-    io::Source input(required(source, "source"));
-    io::Sink output(sink);
+    const Config config = make_config(options);
+    io::Source input(required(source, "source"), &config.progress);
+    io::Sink output(sink, &config.progress);
     const auto report = [&](uint64_t offset, uint64_t length) {
       if (lost != nullptr) lost(user, offset, length);
     };
-    *damaged = salvage::salvage(make_config(options), input, output, report) ? 1 : 0;
+    *damaged = salvage::salvage(config, input, output, report) ? 1 : 0;
   });
 }

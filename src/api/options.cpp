@@ -36,8 +36,7 @@ block::Settings make_settings(const hufblock_options& given) {
           .compat = given.compat != 0};
 }
 
-}  // namespace
-
+// The caller's options in this release's layout.
 hufblock_options read_options(const hufblock_options* options) {
   hufblock_options known = HUFBLOCK_OPTIONS_INIT;
   if (options == nullptr) return known;
@@ -53,6 +52,8 @@ hufblock_options read_options(const hufblock_options* options) {
   return known;
 }
 
+}  // namespace
+
 frame::Config make_config(const hufblock_options* options) {
   const hufblock_options given = read_options(options);
   const size_t block_size = given.block_size == 0 ? kDefaultBlockSize : given.block_size;
@@ -64,8 +65,9 @@ frame::Config make_config(const hufblock_options* options) {
           .threads = given.threads,
           .max_output = given.max_output == 0 ? UINT64_MAX : given.max_output,
           .context = given.context,
-          .progress = given.progress,
-          .progress_user = given.progress_user};
+          .base = given.base != nullptr ? given.base->base.get() : nullptr,
+          .input_name = given.base != nullptr && given.input_name != nullptr ? given.input_name : "",
+          .progress = {given.progress, given.progress_user}};
 }
 
 Bytes input_buffer(const void* data, size_t size, const char* name) {

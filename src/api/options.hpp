@@ -7,11 +7,13 @@
 
 struct hufblock_context : hfb::frame::Context {};
 
+struct hufblock_base {
+  std::unique_ptr<hfb::block::Base> base;
+};
+
 namespace hfb::api {
 
-// The caller's options, which may be null or come from another release's header, in this release's layout.
-hufblock_options read_options(const hufblock_options* options);
-
+// `options` may be null, or come from the header of an earlier or later release.
 frame::Config make_config(const hufblock_options* options);
 
 // A buffer may be null only if its size is 0.

@@ -25,6 +25,9 @@ inline constexpr size_t kBlockOverhead = kBlockHeaderSize + kIndexEntrySize;
 inline constexpr size_t kFrameOverhead = kFrameHeaderSize + kEndMark.size() + kFooterSize;
 inline constexpr size_t kMaxBlockSize = HUFBLOCK_MAX_BLOCK_SIZE;
 
+// The metadata block that names the files of the base that a frame needs.
+inline constexpr uint8_t kBaseListKind = 0xBA;
+
 // Each parse function takes the bytes from the record's start on, and gives nothing unless the whole record is there
 // and passes its check.
 
@@ -85,6 +88,8 @@ struct Footer {
 
 void write_footer(const Footer& footer, uint8_t* to);
 std::optional<Footer> parse_footer(Bytes bytes);
+// The most zeros that a footer can end in. Its frame size is never 0, and all after that field's first byte may be.
+inline constexpr size_t kMaxZerosEndingFooter = 19;
 
 // Works out, in constant memory, the footer that belongs to a sequence of index entries.
 class FrameTally {

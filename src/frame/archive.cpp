@@ -76,7 +76,8 @@ size_t Archive::read(uint64_t offset, MutableBytes dst) const {
   const uint64_t whole_end = end == last.content_end() ? end : last.content_offset;
   if (offset + done < whole_end) {
     io::Sink sink(dst.subspan(done));
-    decode(*loan, offset + done, whole_end, sink);
+    Config config = config_;
+    decode(config, *loan, offset + done, whole_end, sink);
     done = whole_end - offset;
   }
   if (done < length) read_part(*loan, last, offset + done, dst.subspan(done));
@@ -86,9 +87,10 @@ size_t Archive::read(uint64_t offset, MutableBytes dst) const {
 size_t Archive::read_part(Workspace& workspace, const Place& place, uint64_t offset, MutableBytes dst) const {
   if (workspace.cached != &place) {
     workspace.cached = nullptr;
-    Job& job = workspace.context.first_job();
-    const Bytes record = source_.view(place.position, place.entry.record_size(), job.input);
-    decode_record(*config_.kernel, job.decoder, place, record, workspace.cache.take(place.entry.original_size).data());
+    auto& scheduler = workspace.context.scheduler;
+    const Bytes record = source_.view(place.position, place.entry.record_size(), scheduler.first_job().input);
+    decode_record(*config_.kernel, scheduler.first_tools().decoder, place, record,
+                  workspace.cache.take(place.entry.original_size).data(), config_.base);
     workspace.cached = &place;
   }
   const size_t size = std::min<uint64_t>(dst.size(), place.content_end() - offset);
@@ -96,26 +98,29 @@ size_t Archive::read_part(Workspace& workspace, const Place& place, uint64_t off
   return size;
 }
 
-void Archive::extract(uint64_t offset, uint64_t length, io::Sink& sink) const {
+void Archive::extract(uint64_t offset, uint64_t length, const hufblock_sink* raw_sink) const {
+  Config config = config_;
+  io::Sink sink(raw_sink, &config.progress);
   length = clip(offset, length);
-  if (length != 0) decode(*Loan(*this, nullptr), offset, offset + length, sink);
+  if (length != 0) decode(config, *Loan(*this, nullptr), offset, offset + length, sink);
 }
 
-void Archive::decode(Workspace& workspace, uint64_t begin, uint64_t end, io::Sink& sink) const {
+// `config` is the call's own copy, so that each call reports its own progress.
+void Archive::decode(Config& config, Workspace& workspace, uint64_t begin, uint64_t end, io::Sink& sink) const {
   const Place* first = block_at(begin);
   IndexFeed feed(first, block_at(end - 1));
-  const std::unique_lock lock(shared_mutex_, std::try_to_lock);
-  Config config = config_;
-  if (!lock && config.threads != HUFBLOCK_THREADS_CALLER_ARENA) config.threads = 1;
-  decode_blocks(config, lock ? shared_ : workspace.context, source_, feed, sink,
+  const Turn turn(shared_.busy);
+  if (!turn.taken() && config.threads != HUFBLOCK_THREADS_CALLER_ARENA) config.threads = 1;
+  decode_blocks(config, turn.taken() ? shared_ : workspace.context, source_, feed, sink,
                 {.begin = begin, .end = end, .input_begin = first->position});
 }
 
 void Archive::describe(const std::function<void(const char*, size_t)>& run) const {
   Buffer buffer;
+  io::Progress progress = config_.progress;
   for (const Place& place : places_) {
     describe_record(place, source_.view(place.position, place.entry.record_size(), buffer), run);
-    config_.report(place.end(), place.content_end());
+    progress.report(place.end(), place.content_end());
   }
 }
 

@@ -1,4 +1,4 @@
-// Ranged reads through the index. Every method may be called from several threads at once.
+// Ranged reads through the index. Every method may be called from several threads at once, and from a callback.
 #pragma once
 
 #include <list>
@@ -17,7 +17,7 @@ class Archive {
   [[nodiscard]] const Place* block_at(uint64_t offset) const;
 
   size_t read(uint64_t offset, MutableBytes dst) const;
-  void extract(uint64_t offset, uint64_t length, io::Sink& sink) const;
+  void extract(uint64_t offset, uint64_t length, const hufblock_sink* sink) const;
   void describe(const std::function<void(const char* method, size_t length)>& run) const;
 
  private:
@@ -31,18 +31,17 @@ class Archive {
 
   [[nodiscard]] uint64_t clip(uint64_t offset, uint64_t length) const;
   size_t read_part(Workspace& workspace, const Place& place, uint64_t offset, MutableBytes dst) const;
-  void decode(Workspace& workspace, uint64_t begin, uint64_t end, io::Sink& sink) const;
+  void decode(Config& config, Workspace& workspace, uint64_t begin, uint64_t end, io::Sink& sink) const;
 
-  Config config_;
+  const Config config_;
   mutable io::Source source_;  // only its thread-safe methods are used after construction
   std::vector<Place> places_;
   hufblock_totals totals_;
 
-  // One call at a time gets the worker threads; the others, which are threads already, work alone.
+  // One call at a time gets the worker threads; the others work alone. No lock is held while a callback runs.
   mutable Context shared_;
-  mutable std::mutex shared_mutex_;
   mutable std::list<Workspace> idle_;
-  mutable std::mutex idle_mutex_;
+  mutable std::mutex idle_mutex_;  // guards idle_
 };
 
 }  // namespace hfb::frame

@@ -4,7 +4,9 @@
 #include <hufblock/hufblock.h>
 
 #include "base/failure.hpp"
+#include "block/base.hpp"
 #include "block/block.hpp"
+#include "io/progress.hpp"
 
 namespace hfb::frame {
 
@@ -12,20 +14,17 @@ class Context;
 
 struct Config {
   const kernels::Kernel* kernel = nullptr;
-  block::Settings settings;
+  block::Settings settings{};
   size_t block_size = 0;
   uint32_t threads = 0;  // as in hufblock_options: finding the default is put off until threads are wanted
   uint64_t max_output = UINT64_MAX;
   Context* context = nullptr;
-  decltype(hufblock_options::progress) progress = nullptr;
-  void* progress_user = nullptr;
+  const block::Base* base = nullptr;
+  std::string input_name{};
+  mutable io::Progress progress{};
 
   // Throws if the caller cancels.
-  void report(uint64_t bytes_in, uint64_t bytes_out) const {
-    if (progress != nullptr && progress(progress_user, bytes_in, bytes_out) != 0) {
-      throw Failure(HUFBLOCK_ERROR_CANCELLED, "cancelled");
-    }
-  }
+  void report(uint64_t bytes_in, uint64_t bytes_out) const { progress.report(bytes_in, bytes_out); }
 
   // Throws unless an output of `size` bytes is allowed.
   void check_output(uint64_t size) const {

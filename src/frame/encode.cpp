@@ -1,7 +1,9 @@
 #include "frame/encode.hpp"
 
 #include <algorithm>
-#include <cerrno>
+
+#include "base/assert.hpp"
+#include "io/failure.hpp"
 
 namespace hfb::frame {
 
@@ -9,15 +11,13 @@ using container::kBlockHeaderSize;
 
 // Whole jobs within a seekable source's reported size are read by the workers. The rest is read in order until the
 // source says that it ends, which is also right for a file that grows or misreports its size.
-class FrameEncoder::Run final : public Stages {
+class FrameEncoder::Encoding final : public Transfer {
  public:
-  Run(FrameEncoder& frame, io::Source& source)
-      : frame_(frame),
-        config_(frame.config_),
-        sink_(frame.sink_),
-        source_(source),
+  Encoding(FrameEncoder& frame, io::Source& source)
+      : Transfer(frame.config_, source, frame.sink_),
+        frame_(frame),
         frame_offset_(frame.tally_.footer().content_size),
-        job_size_(std::max<size_t>(kJobSize / config_.block_size, 1) * config_.block_size) {
+        job_size_(job_size_for(config_.block_size)) {
     if (source.seekable()) planned_ = source.in_memory() ? source.size() : source.size() / job_size_ * job_size_;
     source.seek(planned_);
   }
@@ -27,32 +27,34 @@ class FrameEncoder::Run final : public Stages {
   bool claim(Job& job) override {
     job.position = position_;
     job.loaded = position_ >= planned_;
-    if (!job.loaded) {
-      job.input_size = std::min<uint64_t>(job_size_, planned_ - position_);
-    } else if (ended_ || source_.in_memory()) {
-      return false;
-    } else {
-      job.input_size = source_.read(job.input.take(job_size_));
+    if (job.loaded && (ended_ || source_.in_memory())) return false;
+    job.input_size = job.loaded ? job_size_ : std::min<uint64_t>(job_size_, planned_ - position_);
+    // Earlier jobs get their buffers first, so when memory runs out, those that are under way can still finish.
+    const MutableBytes input = source_.in_memory() ? MutableBytes() : parallel::take_for_claim(job.input, job_size_);
+    if (!job.alone()) parallel::take_for_claim(job.output, worst_output(job));
+    if (job.loaded) {
+      job.input_size = source_.read(input);
       ended_ = job.input_size < job_size_;
     }
-    job.original_size = job.input_size;
+    job.work = job.input_size;
     job.footprint = (source_.in_memory() ? 1 : 2) * job_size_;
     position_ += job.input_size;
+    if (frame_.alignment_) feed_alignment(job);
     return job.input_size != 0;
   }
 
   uint64_t work_after(const Job& job) override {
     if (ended_) return 0;
     if (position_ <= source_.size() && source_.seekable()) return source_.size() - position_;
-    return job.position >= kWorkPerThread ? UINT64_MAX : 0;
+    // A stream that has been long so far will probably go on.
+    return job.position >= parallel::kWorkPerThread ? UINT64_MAX : 0;
   }
 
-  void work(Job& job) override {
-    Bytes input =
-        job.loaded ? Bytes(job.input.data(), job.input_size) : source_.view(job.position, job.input_size, job.input);
-    if (input.size() < job.input_size) {
-      throw Failure(HUFBLOCK_ERROR_IO, "read error: the input shrank while it was being read", EIO);
-    }
+  [[nodiscard]] size_t tools_size(const Job& /*job*/) const override { return encoder_size(config_); }
+
+  void work(Job& job, Tools& tools) override {
+    job.result = {};
+    Bytes input = fetch_whole(job);
     const MutableBytes output = output_for(job);
     job.headers.clear();
     job.observations.clear();
@@ -60,7 +62,9 @@ class FrameEncoder::Run final : public Stages {
     for (uint64_t offset = frame_offset_ + job.position; !input.empty();) {
       const Bytes original = input.first(std::min(input.size(), config_.block_size));
       const MutableBytes payload = output.subspan(size + kBlockHeaderSize, original.size());
-      const block::Encoded block = job.encoder.encode(*config_.kernel, config_.settings, original, offset, payload);
+      const block::Encoded block =
+          tools.encoder.encode(*config_.kernel, config_.settings, original, offset, payload, frame_.alignment_.get());
+      HFB_ASSERT(block.size <= original.size());
       job.headers.push_back({.kind = static_cast<uint8_t>(block.kind),
                              .offset = offset,
                              .checksum = block.checksum,
@@ -75,41 +79,49 @@ class FrameEncoder::Run final : public Stages {
     job.result = output.first(size);
   }
 
-  void commit(Job& job) override {
-    if (job.result.empty()) return;
+  bool commit(Job& job) override {
+    if (job.result.empty()) return false;
     frame_.start();
-    frame_.seal(job);
-    if (!sink_.in_memory()) {
-      sink_.write(job.result);
-    } else if (const MutableBytes place = sink_.advance(job.result.size()); place.data() != job.result.data()) {
-      job.destination = place;
-    }
+    frame_.seal(job.headers, job.result);
+    const bool needs_delivery = hand_over(job, job.result);
     for (const auto& observation : job.observations) observation();
     job.observations.clear();
     config_.report(frame_.tally_.footer().content_size, sink_.written());
+    return needs_delivery;
   }
-
-  void abandon() override { source_.abandon(); }
 
  private:
-  // A memory sink itself when the job's place in it is known, and has room for the worst case.
-  MutableBytes output_for(Job& job) const {
-    const size_t blocks = (job.input_size - 1) / config_.block_size + 1;
-    const size_t worst = job.input_size + blocks * kBlockHeaderSize;
-    if (job.alone && sink_.in_memory()) {
-      frame_.start();
-      if (sink_.room().size() >= worst) return sink_.room();
-    }
-    return job.output.take(worst);
+  [[nodiscard]] size_t worst_output(const Job& job) const {
+    return job.input_size + ((job.input_size - 1) / config_.block_size + 1) * kBlockHeaderSize;
   }
 
-  FrameEncoder& frame_;
-  const Config& config_;
-  io::Sink& sink_;
-  io::Source& source_;
+  Bytes fetch_whole(Job& job) const {
+    const Bytes input = job.fetch(source_);
+    if (input.size() < job.input_size) io::fail_read("the input shrank while it was being read");
+    return input;
+  }
+
+  // The alignment needs the content's first bytes before they are encoded, so those jobs are read in their claim.
+  void feed_alignment(Job& job) const {
+    if (job.input_size == 0 || frame_.alignment_->wanted() == 0) return;
+    frame_.alignment_->feed(fetch_whole(job));
+    job.loaded = !source_.in_memory();
+  }
+
+  // A memory sink itself when the job's place in it is known, and has room for the worst case.
+  MutableBytes output_for(Job& job) const {
+    if (job.alone() && sink_.in_memory()) {
+      frame_.start();
+      if (sink_.room().size() >= worst_output(job)) return sink_.room();
+    }
+    return job.output.take(worst_output(job));
+  }
+
+  FrameEncoder& frame_;  // changed by commit, and by work only for a job that is alone
   const uint64_t frame_offset_;
   const size_t job_size_;
-  uint64_t planned_ = 0;
+  // Only the thread that claims touches these.
+  uint64_t planned_ = 0;  // where the jobs that workers read end
   uint64_t position_ = 0;
   bool ended_ = false;
 };
@@ -117,6 +129,13 @@ class FrameEncoder::Run final : public Stages {
 FrameEncoder::FrameEncoder(const Config& config, io::Sink& sink, std::vector<uint8_t>& trailer,
                            const BlockObserver* observer)
     : config_(config), sink_(sink), trailer_(trailer), observer_(observer) {
+  if (config.base != nullptr) {
+    if (config.settings.compat)
+      throw Failure(HUFBLOCK_ERROR_ARGUMENT,
+                    "compat and a base exclude each other: release 1.0 reads no file that needs a base");
+    alignment_ = config.base->align(config.input_name);
+  }
+  // A small frame then takes one allocation.
   trailer_.reserve(container::kEndMark.size() + 16 * container::kIndexEntrySize + container::kFooterSize);
   trailer_.assign(container::kEndMark.begin(), container::kEndMark.end());
 }
@@ -129,44 +148,63 @@ void FrameEncoder::start() {
   sink_.write(header);
 }
 
-// Headers are written in order because they carry the frame's tag, which comes from its first block.
-void FrameEncoder::seal(Job& job) {
-  if (tally_.footer().block_count == 0) tally_.set_tag(container::tag_for(job.headers.front().checksum));
-  uint8_t* record = job.result.data();
+// Puts the headers into `records`, whose payloads are in place, and adds them to the index. That is done in order
+// because headers carry the frame's tag, which comes from its first block.
+void FrameEncoder::seal(std::span<container::BlockHeader> headers, MutableBytes records) {
+  if (tally_.footer().block_count == 0) tally_.set_tag(container::tag_for(headers.front().checksum));
   size_t index_size = trailer_.size();
-  trailer_.resize(index_size + job.headers.size() * container::kIndexEntrySize);
-  for (container::BlockHeader& header : job.headers) {
+  trailer_.resize(index_size + headers.size() * container::kIndexEntrySize);
+  for (container::BlockHeader& header : headers) {
+    HFB_ASSERT(header.offset == tally_.footer().content_size);
     header.tag = tally_.footer().tag;
-    const container::IndexEntry entry = container::write_block_header(header, record);
+    const container::IndexEntry entry = container::write_block_header(header, records.data());
     container::write_index_entry(entry, &trailer_[index_size]);
     tally_.add(entry);
-    record += entry.record_size();
+    records = records.subspan(entry.record_size());
     index_size += container::kIndexEntrySize;
   }
+  HFB_ASSERT(records.empty());
 }
 
 void FrameEncoder::add(io::Source& source, Context& context) {
-  Run run(*this, source);
-  context.run(run, config_.threads);
-  source.leave_at(run.consumed());
+  Encoding encoding(*this, source);
+  context.scheduler.run(encoding, config_.threads);
+  source.leave_at(encoding.consumed());
+}
+
+// It is the last block because only then do we know which files were of use. A frame that used none is an ordinary one.
+void FrameEncoder::write_base_list() {
+  const std::vector<block::BaseName> names = alignment_->finish();
+  if (names.empty()) return;
+  std::vector<uint8_t> record(kBlockHeaderSize);
+  block::append_base_names(names, record);
+  const Bytes payload = Bytes(record).subspan(kBlockHeaderSize);
+  const uint64_t offset = tally_.footer().content_size;
+  container::BlockHeader header{.kind = container::kBaseListKind,
+                                .offset = offset,
+                                .checksum = kernels::checksum(*config_.kernel, payload, offset),
+                                .entry = {0, static_cast<uint32_t>(payload.size())}};
+  seal({&header, 1}, record);
+  sink_.write(record);
 }
 
 hufblock_totals FrameEncoder::finish() {
   const container::Footer& footer = tally_.footer();
-  // Before the trailer, so that a cancelled frame is never a complete one.
+  const uint64_t data_blocks = footer.block_count;
+  // Both come before the trailer, so that a frame is never complete if its base changed or the caller cancelled.
+  if (alignment_) write_base_list();
   config_.report(footer.content_size, footer.frame_size);
   start();
   const size_t index_size = trailer_.size();
   trailer_.resize(index_size + container::kFooterSize);
   container::write_footer(footer, &trailer_[index_size]);
   sink_.write(trailer_);
-  return {footer.frame_size, footer.content_size, 1, footer.block_count};
+  return {footer.frame_size, footer.content_size, 1, data_blocks};
 }
 
 hufblock_totals compress(const Config& config, io::Source& source, io::Sink& sink, const BlockObserver* observer) {
-  Context own;
-  const Lease context(config, own);
-  FrameEncoder frame(config, sink, context->trailer(), observer);
+  const OneCallContext context(config, source, sink);
+  FrameEncoder frame(config, sink, context->trailer, observer);
   frame.add(source, *context);
   return frame.finish();
 }

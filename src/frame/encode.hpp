@@ -23,14 +23,16 @@ class FrameEncoder {
   hufblock_totals finish();
 
  private:
-  class Run;
+  class Encoding;
   void start();
-  void seal(Job& job);
+  void seal(std::span<container::BlockHeader> headers, MutableBytes records);
+  void write_base_list();
 
   const Config& config_;
   io::Sink& sink_;
   std::vector<uint8_t>& trailer_;
   const BlockObserver* observer_;
+  std::unique_ptr<block::Alignment> alignment_;  // null without a base
   container::FrameTally tally_;
 };
 

@@ -50,6 +50,8 @@ size_t FrameParser::step_size() const {
       return kIndexEntrySize;
     case State::footer:
       return kFooterSize;
+    case State::padding:
+      return 1;
     default:
       // An end mark is shorter than a block header, but a footer is still to come.
       static_assert(kBlockHeaderSize <= kEndMark.size() + kFooterSize);
@@ -61,7 +63,8 @@ void FrameParser::step(Bytes bytes) {
   if (state_ == State::frame_header) return read_frame_header(bytes);
   if (state_ == State::block_header) return read_block_header(bytes);
   if (state_ == State::index) return read_index_entry(bytes);
-  read_footer(bytes);
+  if (state_ == State::footer) return read_footer(bytes);
+  read_padding(bytes);
 }
 
 void FrameParser::read_frame_header(Bytes bytes) {
@@ -72,8 +75,8 @@ void FrameParser::read_frame_header(Bytes bytes) {
   }
   if (!starts_with(bytes, Bytes(kMagic).first(std::min(bytes.size(), kMagic.size())))) {
     if (totals_.frames == 0) fail_foreign(bytes);
-    throw Failure(HUFBLOCK_ERROR_CORRUPT,
-                  "trailing garbage from byte " + std::to_string(cursor_.position()) + " on, after the end of a frame");
+    state_ = State::padding;
+    return;
   }
   if (bytes.size() < kFrameHeaderSize) fail_truncated("inside a frame header");
   const auto header = parse_frame_header(bytes);
@@ -141,6 +144,18 @@ void FrameParser::read_footer(Bytes bytes) {
   state_ = State::frame_header;
 }
 
+// Tapes and `dd conv=sync` fill the last record with zeros. They must go on to the end of the input.
+void FrameParser::read_padding(Bytes bytes) {
+  if (std::any_of(bytes.begin(), bytes.end(), [](uint8_t byte) { return byte != 0; })) fail_garbage();
+  if (bytes.empty()) state_ = State::end;
+  cursor_.skip(bytes.size());
+}
+
+void FrameParser::fail_garbage() const {
+  throw Failure(HUFBLOCK_ERROR_CORRUPT, "trailing garbage from byte " + std::to_string(totals_.compressed_size) +
+                                            " on, after the end of a frame");
+}
+
 void FrameParser::fail_truncated(const std::string& part) const {
   throw Failure(HUFBLOCK_ERROR_TRUNCATED, "the input is truncated: it ends after " +
                                               std::to_string(cursor_.position() + cursor_.held().size()) + " bytes, " +
@@ -154,12 +169,11 @@ void FrameParser::fail_damaged(const std::string& part, uint64_t position, uint6
 }
 
 hufblock_totals decompress(const Config& config, io::Cursor& cursor, io::Sink& sink) {
-  Context own;
-  const Lease context(config, own);
+  const OneCallContext context(config, cursor.source(), sink);
   FrameParser parser(cursor);
   decode_blocks(config, *context, cursor.source(), parser, sink, {});
   cursor.source().leave_at(cursor.position());
-  config.report(parser.totals().compressed_size, parser.totals().original_size);
+  config.report(cursor.position(), parser.totals().original_size);
   return parser.totals();
 }
 

@@ -14,11 +14,11 @@ class FrameParser final : public BlockFeed {
   void take(MutableBytes record) override;
   [[nodiscard]] uint64_t input_left() const override;
 
-  // Of the frames that are complete, and the blocks that were taken.
+  // Of the frames that are complete, and the blocks that were taken. Zeros after the last frame do not count.
   [[nodiscard]] const hufblock_totals& totals() const { return totals_; }
 
  private:
-  enum class State : uint8_t { frame_header, block_header, at_block, index, footer, end };
+  enum class State : uint8_t { frame_header, block_header, at_block, index, footer, padding, end };
 
   // The bytes that the next step needs.
   [[nodiscard]] size_t step_size() const;
@@ -27,6 +27,8 @@ class FrameParser final : public BlockFeed {
   void read_block_header(Bytes bytes);
   void read_index_entry(Bytes bytes);
   void read_footer(Bytes bytes);
+  void read_padding(Bytes bytes);
+  [[noreturn]] void fail_garbage() const;
   [[noreturn]] void fail_truncated(const std::string& part) const;
   [[noreturn]] void fail_damaged(const std::string& part, uint64_t position, uint64_t size) const;
 

@@ -11,7 +11,10 @@ using namespace container;
 
 // Enough for a footer with the index of a few hundred blocks, or for many tiny frames.
 constexpr size_t kReadBehind = 4096;
+// Under 1 MiB, so that a footer which claims a huge index takes no more memory than that.
 constexpr size_t kEntriesPerRead = 64 << 10;
+// Reads through the zeros after the last frame grow to this size, since each may be a request to a server.
+constexpr size_t kMaxPaddingRead = 1 << 20;
 
 // Reads a little of what comes before the bytes that are asked for, since that is wanted next.
 class BackwardReader {
@@ -38,6 +41,24 @@ class BackwardReader {
 class OutlineReader {
  public:
   OutlineReader(const io::Source& source, std::vector<Place>* places) : reader_(source), places_(places) {}
+
+  // Where the last frame ends: at `size`, or before a run of zeros, some of which may be its footer's own.
+  std::optional<uint64_t> find_last_frame(uint64_t size) {
+    uint64_t zeros_from = size;
+    for (size_t step = kFooterSize; zeros_from != 0; step = std::min(16 * step, kMaxPaddingRead)) {
+      const size_t count = std::min<uint64_t>(step, zeros_from);
+      const Bytes bytes = reader_.read(zeros_from - count, count);
+      if (bytes.empty()) return std::nullopt;
+      const auto last = std::find_if(bytes.rbegin(), bytes.rend(), [](uint8_t byte) { return byte != 0; });
+      zeros_from -= last - bytes.rbegin();
+      if (last != bytes.rend()) break;
+    }
+    const uint64_t latest = zeros_from + std::min<uint64_t>(size - zeros_from, kMaxZerosEndingFooter);
+    for (uint64_t end = latest; end >= std::max<uint64_t>(zeros_from, kFrameOverhead); --end) {
+      if (parse_footer(reader_.read(end - kFooterSize, kFooterSize))) return end;
+    }
+    return std::nullopt;
+  }
 
   // Returns where the frame starts. Its places are added last first, without their numbers and content offsets.
   std::optional<uint64_t> read_frame_before(uint64_t end) {
@@ -106,13 +127,14 @@ void put_in_order(std::vector<Place>& places) {
 
 std::optional<hufblock_totals> try_read_outline(const io::Source& source, std::vector<Place>* places) {
   OutlineReader reader(source, places);
-  std::optional<uint64_t> end = source.size();
+  std::optional<uint64_t> end = reader.find_last_frame(source.size());
+  if (!end) return std::nullopt;
+  reader.totals.compressed_size = *end;
   do {
     end = reader.read_frame_before(*end);
     if (!end) return std::nullopt;
   } while (*end != 0);
   if (places != nullptr) put_in_order(*places);
-  reader.totals.compressed_size = source.size();
   return reader.totals;
 }
 

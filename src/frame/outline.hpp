@@ -1,4 +1,5 @@
-// Finds every block of a seekable source from its footers and indexes, reading from the end backwards.
+// The outline of an input is where its blocks are. This finds every block of a seekable source from its footers and
+// indexes, reading from the end backwards.
 #pragma once
 
 #include <optional>

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "block/base.hpp"
 #include "block/block.hpp"
 #include "container/format.hpp"
 
@@ -18,6 +19,7 @@ struct Place {
 
   [[nodiscard]] uint64_t end() const { return position + entry.record_size(); }
   [[nodiscard]] uint64_t content_end() const { return content_offset + entry.original_size; }
+  [[nodiscard]] bool is_metadata() const { return entry.original_size == 0; }
   [[nodiscard]] bool is_described_by(const container::BlockHeader& header) const {
     return header.entry == entry && header.offset == frame_offset && header.tag == tag;
   }
@@ -30,9 +32,11 @@ std::string byte_range(uint64_t first, uint64_t size);
 [[noreturn]] void fail_at(const Place& place, hufblock_status status, const std::string& cause);
 [[noreturn]] void fail_cut_short(const Place& place);
 
-// `record` is the block's header and payload, or as much of them as the input has. Both throw Failure.
+// `record` is the block's header and payload, or as much of them as the input has. All three throw Failure.
 void decode_record(const kernels::Kernel& kernel, block::Decoder& decoder, const Place& place, Bytes record,
-                   uint8_t* dst);
+                   uint8_t* dst, const block::Base* base = nullptr);
 void describe_record(const Place& place, Bytes record, const std::function<void(const char*, size_t)>& run);
+// For a metadata block: the files that it names, if it is the list of a base.
+std::vector<block::BaseName> bases_in_record(const kernels::Kernel& kernel, const Place& place, Bytes record);
 
 }  // namespace hfb::frame

@@ -7,15 +7,16 @@ namespace {
 
 // Threads share only the blocks of a stream that have already arrived, so it is read well ahead for them.
 size_t read_ahead(const Config& config, const io::Source& source) {
-  return config.threads == 1 || source.seekable() ? 64 << 10 : 4 << 20;
+  return source.seekable() || threads_in_use(config, kJobSize) == 1 ? 64 << 10 : 4 << 20;
 }
 
 }  // namespace
 
 Reader::Reader(const hufblock_source& source, const Config& config)
-    : config_(config), source_(source), cursor_(source_, read_ahead(config, source_)) {}
+    : config_(config), source_(source, &config_.progress), cursor_(source_, read_ahead(config, source_)) {}
 
 size_t Reader::read(MutableBytes dst) {
+  const Turn turn(busy_, "reader");
   if (dst.empty()) return 0;
   while (decoded_.empty()) {
     const Place* next = nullptr;
@@ -29,7 +30,7 @@ size_t Reader::read(MutableBytes dst) {
       if (const size_t size = decode_into(dst); size != 0) return size;
       continue;
     }
-    if (batch_size_ == 0 && next->number != 0) batch_size_ = batch_size(config_.threads, block_size);
+    if (batch_size_ == 0 && next->number != 0) batch_size_ = batch_size(config_, block_size);
     MutableBytes room;
     unless_failed(error_, [&] { room = buffer_.take(std::max(block_size, batch_size_)); });
     decoded_ = room.first(decode_into(room));

@@ -25,6 +25,7 @@ class Reader {
   Buffer buffer_;
   Bytes decoded_;  // not yet given
   std::exception_ptr error_;
+  std::atomic<bool> busy_ = false;
 };
 
 }  // namespace hfb::frame

@@ -6,19 +6,22 @@
 namespace hfb::frame {
 
 Writer::Writer(const hufblock_sink* sink, const Config& config)
-    : config_(config), sink_(sink), batch_size_(batch_size(1, config.block_size)) {}
+    : config_(config), sink_(sink, &config_.progress), batch_size_(job_size_for(config.block_size)) {}
 
 void Writer::write(Bytes bytes) {
+  const Turn turn(busy_, "writer");
   require_open();
   unless_failed(error_, [&] { gather(bytes); });
 }
 
 void Writer::flush() {
+  const Turn turn(busy_, "writer");
   require_open();
   unless_failed(error_, [&] { encode_pending(); });
 }
 
 void Writer::finish() {
+  const Turn turn(busy_, "writer");
   if (finished_) return;
   unless_failed(error_, [&] {
     encode_pending();
@@ -48,7 +51,7 @@ void Writer::gather(Bytes bytes) {
       encode_pending();
     }
     bytes = bytes.subspan(size);
-    if (!std::exchange(batch_size_final_, true)) batch_size_ = batch_size(config_.threads, config_.block_size);
+    if (!std::exchange(batch_size_final_, true)) batch_size_ = batch_size(config_, config_.block_size);
   }
 }
 

@@ -32,6 +32,7 @@ class Writer {
   size_t pending_size_ = 0;
   bool finished_ = false;
   std::exception_ptr error_;
+  std::atomic<bool> busy_ = false;
 };
 
 }  // namespace hfb::frame

@@ -1,22 +1,15 @@
 #include "hfmn/hfmn.hpp"
 
-#include <cerrno>
-
-#include "base/failure.hpp"
 #include "hfmn/encoder.hpp"
 #include "hfmn/spool.hpp"
+#include "io/failure.hpp"
 #include "kernels/histogram.hpp"
 
 namespace hfb::hfmn {
 namespace {
 
+// A piece and its output fit in the L2 cache.
 constexpr size_t kPieceSize = 128 << 10;
-
-void report(const hufblock_options& options, uint64_t bytes_in, uint64_t bytes_out) {
-  if (options.progress != nullptr && options.progress(options.progress_user, bytes_in, bytes_out) != 0) {
-    throw Failure(HUFBLOCK_ERROR_CANCELLED, "cancelled");
-  }
-}
 
 // Gives `use` the input in pieces, and returns a checksum that does not depend on how the reads fell.
 uint64_t scan(const Read& read, const kernels::Kernel& kernel, const Write& use) {
@@ -30,11 +23,13 @@ uint64_t scan(const Read& read, const kernels::Kernel& kernel, const Write& use)
   }
 }
 
-[[noreturn]] void fail_changed() { throw Failure(HUFBLOCK_ERROR_IO, "the input changed while it was read", EIO); }
+[[noreturn]] void fail_changed() {
+  throw io::IoFailure(HUFBLOCK_ORIGIN_SOURCE, "the input changed while it was read", EIO);
+}
 
 }  // namespace
 
-hufblock_totals compress(const Read& read, const Read& read_again, const Write& write, const hufblock_options& options,
+hufblock_totals compress(const Read& read, const Read& read_again, const Write& write, io::Progress& progress,
                          const kernels::Kernel& kernel) {
   if (!read_again) {
     Spool spool;
@@ -44,7 +39,7 @@ hufblock_totals compress(const Read& read, const Read& read_again, const Write& 
       return size;
     };
     return compress(
-        read_and_keep, [&](MutableBytes room) { return spool.read(room); }, write, options, kernel);
+        read_and_keep, [&](MutableBytes room) { return spool.read(room); }, write, progress, kernel);
   }
 
   // Each pass counts for half of the progress.
@@ -54,7 +49,7 @@ hufblock_totals compress(const Read& read, const Read& read_again, const Write& 
     kernels::count_bytes(piece, counts);
     check_limit(counts);
     size += piece.size();
-    report(options, size / 2, 0);
+    progress.report(size / 2, 0);
   });
 
   uint64_t encoded = 0;
@@ -62,7 +57,7 @@ hufblock_totals compress(const Read& read, const Read& read_again, const Write& 
   const auto emit = [&](Bytes bytes) {
     if (!bytes.empty()) write(bytes);
     written += bytes.size();
-    report(options, (size + encoded) / 2, written);
+    progress.report((size + encoded) / 2, written);
   };
   emit(write_header(counts));
   Encoder encoder(counts);
@@ -76,15 +71,15 @@ hufblock_totals compress(const Read& read, const Read& read_again, const Write& 
   return {.compressed_size = written, .original_size = size, .frames = 1, .blocks = 0};
 }
 
-hufblock_totals decompress(const Read& read, const Write& write, const hufblock_options& options) {
-  Decoder decoder(read, options.max_output);
+hufblock_totals decompress(const Read& read, const Write& write, io::Progress& progress, uint64_t max_output) {
+  Decoder decoder(read, max_output);
   Buffer buffer;
   const MutableBytes room = buffer.take(kPieceSize);
   uint64_t written = 0;
   while (const size_t size = decoder.read(room)) {
     write(room.first(size));
     written += size;
-    report(options, decoder.bytes_in(), written);
+    progress.report(decoder.bytes_in(), written);
   }
   return {.compressed_size = decoder.bytes_in(), .original_size = written, .frames = 1, .blocks = 0};
 }

@@ -8,6 +8,7 @@
 #include <system_error>
 
 #include "base/failure.hpp"
+#include "io/sink.hpp"
 
 namespace hfb::hfmn {
 
@@ -27,10 +28,11 @@ Spool::Spool() {
 Spool::~Spool() { close(fd_); }
 
 void Spool::append(Bytes data) {
-  while (!data.empty()) {
-    const ssize_t size = TEMP_FAILURE_RETRY(write(fd_, data.data(), data.size()));
-    if (size < 0) fail("write", errno);
-    data = data.subspan(size);
+  try {
+    const hufblock_sink file = hufblock_sink_fd(fd_);
+    io::Sink(&file).write(data);
+  } catch (const Failure& failure) {
+    fail("write", failure.system_error());
   }
 }
 

@@ -2,12 +2,16 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
+
 namespace hfb::io {
 namespace {
 
 // Between large blocks of a seekable source only a header is wanted: the workers read the rest.
 constexpr size_t kSmallRead = 512;
+// Copying more bytes than this costs more than the system call that skipping them takes.
 constexpr size_t kLongSkip = 8 << 10;
+// What a pipe holds by default.
 constexpr size_t kStreamRead = 64 << 10;
 
 }  // namespace
@@ -18,6 +22,7 @@ Cursor::Cursor(Source& source, size_t max_read)
 }
 
 void Cursor::skip(uint64_t size) {
+  HFB_ASSERT(size <= held_.size() || source_.seekable());
   if (size > held_.size() && size >= kLongSkip) read_size_ = kSmallRead;
   held_ = held_.subspan(std::min<uint64_t>(size, held_.size()));
   position_ += size;

@@ -1,35 +1,61 @@
-// Where output goes: memory, a descriptor, the caller's callback or nowhere. One thread at a time.
+// Where output goes: memory, a descriptor, the caller's callback or nowhere. Errors are thrown as Failure.
 //
-// Descriptors are written in order, never with pwrite from several threads. Linux holds a file's lock for the whole
-// of a buffered write, so that would gain nothing, and a failure or a signal could leave data beyond a hole.
+// Descriptors and stream callbacks get their bytes in order, so after a failure they hold a prefix of the output.
+// Memory and the callback of hufblock_sink_random are positioned: only the choice of each piece's offset is serial.
 #pragma once
 
 #include <hufblock/hufblock.h>
 
 #include "base/bytes.hpp"
+#include "io/progress.hpp"
 
 namespace hfb::io {
 
+using WriteAt = int (*)(void* user, uint64_t offset, const void* data, size_t size);
+
+// The size of hufblock_sink is part of the ABI, so this kind borrows the field `write`, and marks that in `fd`.
+hufblock_sink make_positioned_sink(WriteAt write_at, void* user);
+
+// Bytes that have their place in a positioned sink, and are not there yet.
+struct Delivery {
+  uint64_t offset = 0;
+  Bytes bytes;
+};
+
 class Sink {
  public:
-  // Null discards the output.
-  explicit Sink(const hufblock_sink* raw);
-  explicit Sink(MutableBytes memory) : in_memory_(true), room_(memory) {}
+  // Null discards the output. `progress`, if given, can cancel a write that waits.
+  explicit Sink(const hufblock_sink* raw, Progress* progress = nullptr);
+  explicit Sink(MutableBytes memory) : kind_(Kind::memory), memory_(memory) {}
 
-  // Takes all the bytes or throws Failure.
-  void write(Bytes bytes);
+  // ---- In order, by one thread at a time ----
+
+  // Makes `bytes` the next of the output, and returns what is left for deliver(). That is nothing for an ordered
+  // sink, and nothing for bytes that were made in their place in room().
+  [[nodiscard]] Delivery accept(Bytes bytes);
+  void write(Bytes bytes) { deliver(accept(bytes)); }
+  // How many bytes were accepted.
   [[nodiscard]] uint64_t written() const { return written_; }
+  // The memory after those bytes. It is empty for other sinks.
+  [[nodiscard]] MutableBytes room() const { return in_memory() ? memory_.subspan(written_) : MutableBytes(); }
 
-  [[nodiscard]] bool in_memory() const { return in_memory_; }
-  // The memory that is not written yet; empty for other sinks.
-  [[nodiscard]] MutableBytes room() const { return room_; }
-  // Counts the next `size` bytes of room() as written, and returns them.
-  MutableBytes advance(size_t size);
+  // ---- By many threads at once ----
+
+  void deliver(const Delivery& delivery) const;
+  [[nodiscard]] bool in_memory() const { return kind_ == Kind::memory; }
 
  private:
-  hufblock_sink raw_{-1, nullptr, nullptr};
-  bool in_memory_ = false;
-  MutableBytes room_;
+  // A `file` is any descriptor that is simply written to: it never waits long, or nobody could cancel the wait.
+  enum class Kind : uint8_t { nowhere, memory, positioned, stream, file, socket, pipe, polled };
+
+  [[nodiscard]] Kind kind_of_descriptor() const;
+  void write_to_descriptor(Bytes bytes);
+  ssize_t write_some(Bytes bytes);
+
+  Kind kind_ = Kind::nowhere;
+  hufblock_sink raw_{};
+  Progress* progress_ = nullptr;
+  MutableBytes memory_;
   uint64_t written_ = 0;
 };
 

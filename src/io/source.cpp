@@ -6,17 +6,12 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <system_error>
 
-#include "base/failure.hpp"
+#include "io/failure.hpp"
+#include "io/waiting.hpp"
 
 namespace hfb::io {
 namespace {
-
-constexpr int kAbandonCheckMilliseconds = 200;
-
-[[noreturn]] void fail_read(int system_error) { fail_io("read error", system_error); }
 
 size_t callback_result(int error, size_t got, size_t capacity) {
   if (error != 0) fail_read(error);
@@ -26,13 +21,9 @@ size_t callback_result(int error, size_t got, size_t capacity) {
 
 }  // namespace
 
-void fail_io(const char* what, int system_error) {
-  throw Failure(HUFBLOCK_ERROR_IO, what + (": " + std::generic_category().message(system_error)), system_error);
-}
-
 Source::Source(Bytes memory) : Source(hufblock_source_memory(memory.data(), memory.size())) {}
 
-Source::Source(const hufblock_source& raw) : raw_(raw) {
+Source::Source(const hufblock_source& raw, Progress* progress) : raw_(raw), progress_(progress) {
   if (raw.fd >= 0) {
     // A struct that was filled in by hand has descriptor 0, and must not pass for standard input.
     if (raw.data != nullptr || raw.read != nullptr || raw.read_at != nullptr) {
@@ -70,6 +61,7 @@ void Source::inspect_descriptor() {
 
 size_t Source::read_some(MutableBytes into) {
   if (into.empty() || ended_) return 0;
+  if (progress_ != nullptr) progress_->keep_alive();
   const size_t got = seekable_ ? read_some_at(position_, into) : read_stream(into);
   position_ += got;
   ended_ = got == 0 && !seekable_;
@@ -117,7 +109,7 @@ size_t Source::read_some_at(uint64_t offset, MutableBytes into) const {
   size_t got = 0;
   const int error = raw_.read_at(raw_.user, offset, into.data(), capacity, &got);
   if (callback_result(error, got, capacity) == 0) {
-    throw Failure(HUFBLOCK_ERROR_IO, "read error: the source ends before its stated size", EIO);
+    fail_read("the source ends before its stated size");
   }
   return got;
 }
@@ -129,10 +121,8 @@ size_t Source::read_stream(MutableBytes into) const {
       const int error = raw_.read(raw_.user, into.data(), into.size(), &got);
       return callback_result(error, got, into.size());
     }
-    pollfd request{raw_.fd, POLLIN, 0};
-    const int ready = poll(&request, 1, kAbandonCheckMilliseconds);
-    if (ready == 0) continue;
-    const ssize_t got = ready < 0 ? -1 : ::read(raw_.fd, into.data(), into.size());
+    if (const int error = wait_until_ready(raw_.fd, POLLIN, progress_, &abandoned_); error != 0) fail_read(error);
+    const ssize_t got = ::read(raw_.fd, into.data(), into.size());
     if (got >= 0) return got;
     if (errno != EINTR && errno != EAGAIN) fail_read(errno);
   }

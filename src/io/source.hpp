@@ -6,12 +6,14 @@
 #include <atomic>
 
 #include "base/bytes.hpp"
+#include "io/progress.hpp"
 
 namespace hfb::io {
 
 class Source {
  public:
-  explicit Source(const hufblock_source& raw);
+  // `progress`, if given, can cancel the reads in order while they wait.
+  explicit Source(const hufblock_source& raw, Progress* progress = nullptr);
   explicit Source(Bytes memory);
 
   // ---- In order, by one thread at a time ----
@@ -45,11 +47,12 @@ class Source {
   [[nodiscard]] Bytes memory_at(uint64_t offset, size_t size) const;
 
   hufblock_source raw_;
+  Progress* progress_;
   bool in_memory_ = false;
   bool seekable_ = false;
-  bool ended_ = false;  // a terminal gives more after its end, so a stream is not asked twice
-  uint64_t start_ = 0;
-  uint64_t position_ = 0;
+  bool ended_ = false;     // a terminal gives more after its end, so a stream is not asked twice
+  uint64_t start_ = 0;     // where a descriptor stood at first
+  uint64_t position_ = 0;  // of the reads in order
   std::atomic<bool> abandoned_ = false;
 };
 
@@ -64,8 +67,5 @@ size_t fill(MutableBytes into, const ReadSome& read_some) {
   }
   return filled;
 }
-
-// Throws HUFBLOCK_ERROR_IO as "<what>: <the text for the errno value>".
-[[noreturn]] void fail_io(const char* what, int system_error);
 
 }  // namespace hfb::io

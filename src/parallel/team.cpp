@@ -1,219 +1,137 @@
 #include "parallel/team.hpp"
 
-#include <hufblock/hufblock.h>
-#include <oneapi/tbb/parallel_pipeline.h>
-#include <oneapi/tbb/task_arena.h>
-#include <oneapi/tbb/task_group.h>
 #include <pthread.h>
 
-#include <algorithm>
-#include <atomic>
-#include <condition_variable>
 #include <csignal>
-#include <mutex>
-#include <system_error>
-#include <thread>
-#include <vector>
+#include <deque>
+#include <utility>
 
-#include "parallel/cpu_count.hpp"
+#include "parallel/limits.hpp"
 
 namespace hfb::parallel {
 namespace {
 
-constexpr unsigned kMaxThreads = 1024;
+// How many forks lie between the first process and this one. Threads of an earlier generation do not exist here.
+constinit std::atomic<unsigned> fork_generation = 0;
 
-// What a child process has to know about its parent.
-struct ForkState {
-  std::atomic<unsigned> generation = 0;  // threads from an earlier generation do not exist
-  std::atomic<unsigned> inside_tbb = 0;
-  std::atomic<bool> tbb_unusable = false;  // a thread that is gone may hold one of oneTBB's locks
-};
-constinit ForkState fork_state;
-
-[[gnu::constructor]] void watch_forks() {
-  pthread_atfork(nullptr, nullptr, [] {
-    ++fork_state.generation;
-    if (fork_state.inside_tbb != 0) fork_state.tbb_unusable = true;
-  });
+[[gnu::constructor]] void count_forks() {
+  pthread_atfork(nullptr, nullptr, [] { ++fork_generation; });
 }
 
-struct InsideTbb {
-  InsideTbb() { ++fork_state.inside_tbb; }
-  ~InsideTbb() { --fork_state.inside_tbb; }
-};
-
-// Threads that start in its scope leave signals to the host's threads, except those that their own calls raise.
-class SignalsBlocked {
- public:
-  SignalsBlocked() {
-    sigset_t blocked;
-    sigfillset(&blocked);
-    for (const int own : {SIGPIPE, SIGXFSZ, SIGTTIN, SIGTTOU, SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGSYS, SIGPROF}) {
-      sigdelset(&blocked, own);
-    }
-    pthread_sigmask(SIG_BLOCK, &blocked, &before_);
+// The thread leaves signals to the host's threads, except those that its own calls raise.
+bool start_thread(pthread_t& thread, void* (*body)(void*), void* argument) {
+  pthread_attr_t attributes;
+  if (pthread_attr_init(&attributes) != 0) return false;
+  pthread_attr_setstacksize(&attributes, kStackSize);
+  sigset_t blocked;
+  sigset_t before;
+  sigfillset(&blocked);
+  for (const int own : {SIGPIPE, SIGXFSZ, SIGTTIN, SIGTTOU, SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGSYS, SIGPROF}) {
+    sigdelset(&blocked, own);
   }
-  ~SignalsBlocked() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
-
- private:
-  sigset_t before_;
-};
-
-void run_pipeline(Flow& flow, size_t jobs) {
-  using tbb::filter_mode;
-  const auto claim = [&](tbb::flow_control& control) {
-    Job* job = flow.claim();
-    if (job == nullptr) control.stop();
-    return job;
-  };
-  const auto step = [&](filter_mode mode, void (Flow::*method)(Job&)) {
-    return tbb::make_filter<Job*, Job*>(mode, [&flow, method](Job* job) {
-      (flow.*method)(*job);
-      return job;
-    });
-  };
-  // Isolated, so that a cancelled task group of the caller's cannot cut the output short unnoticed.
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  tbb::parallel_pipeline(jobs,
-                         tbb::make_filter<void, Job*>(filter_mode::serial_in_order, claim) &
-                             step(filter_mode::parallel, &Flow::work) &
-                             step(filter_mode::serial_in_order, &Flow::commit) &
-                             tbb::make_filter<Job*, void>(filter_mode::parallel, [&](Job* job) { flow.retire(*job); }),
-                         context);
+  pthread_sigmask(SIG_BLOCK, &blocked, &before);
+  const bool started = pthread_create(&thread, &attributes, body, argument) == 0;
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  pthread_attr_destroy(&attributes);
+  return started;
 }
 
 }  // namespace
 
-unsigned resolve_threads(uint32_t option) {
-  if (option == 1 || fork_state.tbb_unusable) return 1;
-  if (option == HUFBLOCK_THREADS_CALLER_ARENA) {
-    const InsideTbb inside;
-    return tbb::this_task_arena::max_concurrency();
-  }
-  return std::min(option == 0 ? usable_cpus() : option, kMaxThreads);
-}
-
-// An arena and its helper threads. Between runs the helpers sleep outside oneTBB.
-class Team::Crew {
+class Team::Crew final : public Helpers {
  public:
-  explicit Crew(unsigned threads) : threads_(threads), arena_(static_cast<int>(threads), threads) {
-    arena_.initialize();
-    helpers_.reserve(threads - 1);
-    const SignalsBlocked blocked;
-    try {
-      while (helpers_.size() < threads - 1) {
-        auto helper = std::make_unique<Helper>();
-        helper->thread = std::thread([this, self = helper.get()] { serve(*self); });
-        helpers_.push_back(std::move(helper));
-      }
-    } catch (const std::exception&) {
-      // The helpers that did start are enough.
-    }
-  }
+  Crew() = default;
+  Crew(const Crew&) = delete;
+  Crew& operator=(const Crew&) = delete;
 
   ~Crew() {
     std::unique_lock lock(mutex_);
     closing_ = true;
     lock.unlock();
-    for (const auto& helper : helpers_) helper->wake.notify_one();
-    for (const auto& helper : helpers_) helper->thread.join();
+    for (Helper& helper : helpers_) helper.woken.notify_one();
+    for (const Helper& helper : helpers_) pthread_join(helper.thread, nullptr);
   }
 
-  [[nodiscard]] unsigned threads() const { return threads_; }
-  [[nodiscard]] bool inherited() const { return generation_ != fork_state.generation; }
+  [[nodiscard]] bool inherited() const { return generation_ != fork_generation; }
 
-  void run(Flow& flow, unsigned threads, size_t jobs) {
-    arena_.execute([&] {
-      struct Shift {
-        Crew& crew;
-        ~Shift() { crew.dismiss(); }
-      } const shift{*this};
-      summon(threads - 1);
-      run_pipeline(flow, jobs);
-    });
+  // Between lines. Returns how many of `threads` there are, with the calling one.
+  unsigned grow_to(unsigned threads) {
+    while (helpers_.size() + 1 < threads) {
+      Helper& helper = helpers_.emplace_back(*this, helpers_.size() + 1);
+      if (start_thread(helper.thread, serve, &helper)) continue;
+      helpers_.pop_back();
+      return helpers_.size() + 1;
+    }
+    return threads;
+  }
+
+  void wake(Line& line, unsigned thread) noexcept override {
+    Helper& helper = helpers_[thread - 1];
+    std::unique_lock lock(mutex_);
+    helper.line = &line;
+    lock.unlock();
+    helper.woken.notify_one();
+  }
+
+  void wait() override {
+    std::unique_lock lock(mutex_);
+    all_left_.wait(lock, [&] { return helping_ == 0; });
+    // Those that have not yet answered their call must not answer it once the line is gone.
+    for (Helper& helper : helpers_) helper.line = nullptr;
   }
 
  private:
-  // A helper takes tasks from the arena while it waits for `group`, which stays unfinished as long as `hold` exists.
   struct Helper {
-    tbb::task_group_context context{tbb::task_group_context::isolated};
-    tbb::task_group group{context};
-    tbb::task_handle hold;
-    bool summoned = false;
-    std::condition_variable wake;
-    std::thread thread;
+    Helper(Crew& its_crew, unsigned its_number) : crew(its_crew), number(its_number) {}
+
+    Crew& crew;
+    const unsigned number;
+    pthread_t thread{};
+    Line* line = nullptr;  // the one that it is called to; guarded by the crew's mutex
+    std::condition_variable woken;
   };
 
-  void summon(size_t count) {
-    for (size_t i = 0; i < std::min(count, helpers_.size()); ++i) {
-      Helper& helper = *helpers_[i];
-      helper.hold = helper.group.defer([] {});
-      std::unique_lock lock(mutex_);
-      helper.summoned = true;
-      lock.unlock();
-      helper.wake.notify_one();
-    }
-  }
+  static void* serve(void* argument) {
+    // In a library that was loaded with dlopen, a thread's first exception allocates, and aborts if it cannot.
+    // This call makes that allocation now, rather than when the exception is std::bad_alloc.
+    [[maybe_unused]] const volatile int exceptions = std::uncaught_exceptions();
 
-  void dismiss() {
-    std::unique_lock lock(mutex_);
-    for (const auto& helper : helpers_) {
-      helper->summoned = false;
-      helper->hold = {};
-    }
-    all_left_.wait(lock, [&] { return working_ == 0; });
-  }
-
-  void serve(Helper& helper) {
-    std::unique_lock lock(mutex_);
+    Helper& helper = *static_cast<Helper*>(argument);
+    Crew& crew = helper.crew;
+    std::unique_lock lock(crew.mutex_);
     for (;;) {
-      helper.wake.wait(lock, [&] { return helper.summoned || closing_; });
-      if (closing_) return;
-      helper.summoned = false;
-      ++working_;
+      helper.woken.wait(lock, [&] { return helper.line != nullptr || crew.closing_; });
+      if (crew.closing_) return nullptr;
+      Line& line = *std::exchange(helper.line, nullptr);
+      ++crew.helping_;
       lock.unlock();
-      try {
-        arena_.execute([&] { helper.group.wait(); });
-      } catch (const std::exception&) {
-        // No memory to enter the arena: the other threads do the work.
-      }
+      line.help(helper.number);
       lock.lock();
-      if (--working_ == 0) all_left_.notify_one();
+      if (--crew.helping_ == 0) crew.all_left_.notify_one();
     }
   }
 
-  const unsigned threads_;
-  const unsigned generation_ = fork_state.generation;
-  tbb::task_arena arena_;
-  std::vector<std::unique_ptr<Helper>> helpers_;
-  std::mutex mutex_;  // guards what follows, and Helper::summoned
+  const unsigned generation_ = fork_generation;
+  std::deque<Helper> helpers_;  // changed only between lines, and its elements never move
+  std::mutex mutex_;            // guards what follows
   std::condition_variable all_left_;
-  unsigned working_ = 0;
+  unsigned helping_ = 0;
   bool closing_ = false;
 };
 
 Team::Team() = default;
-Team::~Team() { drop_crew(); }
+Team::~Team() { disband(); }
 
-void Team::drop_crew() {
-  if (!crew_) return;
-  const InsideTbb inside;
+void Team::disband() {
   // Joining threads that stayed behind in the parent would never end, so their crew is leaked.
   Crew* const crew = crew_.release();
-  if (!crew->inherited()) delete crew;
+  if (crew != nullptr && !crew->inherited()) delete crew;
 }
 
-void Team::run(Flow& flow, unsigned threads, size_t jobs) {
-  const InsideTbb inside;
-  if (crew_ && (crew_->inherited() || crew_->threads() < threads)) drop_crew();
-  if (!crew_) crew_ = std::make_unique<Crew>(threads);
-  crew_->run(flow, threads, jobs);
-}
-
-void Team::run_in_callers_arena(Flow& flow, size_t jobs) {
-  const InsideTbb inside;
-  // While it waits, this thread must not start on other tasks of the caller's.
-  tbb::this_task_arena::isolate([&] { run_pipeline(flow, jobs); });
+void Team::run(Line& line, unsigned threads) {
+  if (crew_ && crew_->inherited()) disband();
+  if (!crew_) crew_ = std::make_unique<Crew>();
+  line.run(*crew_, crew_->grow_to(threads));
 }
 
 }  // namespace hfb::parallel

@@ -63,7 +63,7 @@ def test_dropped_repeated_and_swapped_blocks_are_caught(feed, stored, order):
     assert "block" in feed(damaged, "-t", status=1).stderr
 
 
-@pytest.mark.parametrize("garbage", [b"\n", bytes(512)])
+@pytest.mark.parametrize("garbage", [b"\n", bytes(511) + b"x"])
 @pytest.mark.parametrize("mode", ["-t", "-dc", "-l"])
 def test_trailing_garbage_is_caught(feed, mode, garbage):
     feed(pack(DATA) + garbage, mode, status=1)

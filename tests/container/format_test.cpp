@@ -163,10 +163,32 @@ TEST_CASE("errors name the block and its byte ranges") {
   check_refused(file, HUFBLOCK_ERROR_CORRUPT, "block 1 (compressed bytes 4136-");
 }
 
-TEST_CASE("trailing garbage is an error") {
+TEST_CASE("zeros may follow the last frame") {
+  // Some footers end in a zero of their own.
+  Data content = {1, 2, 3, 0, 0};
+  const bool ends_in_zero = GENERATE(false, true);
+  for (unsigned i = 1; (compress(content).back() == 0) != ends_in_zero; ++i) frames::put(content, 3, i, 2);
+  const Data whole = join({compress(Data{9}), compress(content)});
+  for (const size_t zeros : {0, 1, 7, 8, 18, 19, 20, 35, 36, 37, 512, 3 << 20}) {
+    CAPTURE(ends_in_zero, zeros);
+    const Data file = join({whole, Data(zeros, 0)});
+    check_decodes(file, join({{9}, content}));
+    for (const Totals& totals : {decompress_stream(stream_of(file), Sink::discard()), Archive(random_of(file)).totals(),
+                                 inspect(Source::memory(file)).totals, inspect(stream_of(file)).totals}) {
+      CHECK((totals.compressed_size == whole.size() && totals.frames == 2 && totals.original_size == 6));
+    }
+  }
+  // The zeros must not complete a footer unless they are the right bytes.
+  const Data cut = join({slice(whole, 0, whole.size() - 3), Data(100, 0)});
+  check_refused(cut, HUFBLOCK_ERROR_CORRUPT, "footer");
+  check_refused(Data(100, 0), HUFBLOCK_ERROR_FORMAT);
+}
+
+TEST_CASE("any other bytes after a frame are an error") {
   const Data file = compress(Data{1, 2, 3});
-  check_refused(join({file, {0}}), HUFBLOCK_ERROR_CORRUPT, "trailing garbage from byte 95");
-  check_refused(join({file, Data(5000, 0)}), HUFBLOCK_ERROR_CORRUPT, "trailing garbage");
+  for (const Data& garbage : {Data{1}, Data{1, 0, 0}, join({Data(70000, 0), {1}}), join({{0}, file})}) {
+    check_refused(join({file, garbage}), HUFBLOCK_ERROR_CORRUPT, "trailing garbage from byte 95");
+  }
   check_refused(join({file, slice(file, 0, 3)}), HUFBLOCK_ERROR_TRUNCATED);
 }
 

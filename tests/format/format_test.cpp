@@ -53,6 +53,14 @@ std::vector<Golden> golden_files() {
         {name, result, shows, is_good, is_good ? std::stoul(size) : 0, samples::read_file(kGoldenFolder + name)});
   }
   REQUIRE(!files.empty());
+  // Release 1.0 refused a zero after the last frame. Its file for that is now good: the frame holds "hello, world".
+  for (Golden& golden : files) {
+    if (golden.name != "corrupt-trailing-byte.hfb") continue;
+    const std::string text = "hello, world";
+    golden.result = good(Data(text.begin(), text.end()));
+    golden.is_good = true;
+    golden.content_size = text.size();
+  }
   return files;
 }
 

@@ -120,7 +120,7 @@ Data decode_file(Bytes file) {
     require(starts_like(input, kMagic), "what follows a frame is not a frame");
     const Data frame = read_frame(input);
     content.insert(content.end(), frame.begin(), frame.end());
-  } while (!input.rest().empty());
+  } while (std::ranges::any_of(input.rest(), [](uint8_t byte) { return byte != 0; }));
   return content;
 }
 

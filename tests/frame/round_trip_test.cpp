@@ -8,7 +8,6 @@
 #include "api/harness.hpp"
 #include "container/frames.hpp"
 #include "kernels/dispatch.hpp"
-#include "parallel/cpu_count.hpp"
 #include "support/samples.hpp"
 
 using namespace harness;
@@ -36,25 +35,6 @@ Outcome through_pipe(const Data& data, const std::function<Outcome(const Source&
   });
   return operation(Source::fd(pipe.reading()));
 }
-
-// A folder of files that stand in for /proc and /sys.
-class FakeRoot {
- public:
-  FakeRoot() { REQUIRE(mkdtemp(path_.data()) != nullptr); }
-  ~FakeRoot() {
-    std::error_code ignored;
-    fs::remove_all(path_, ignored);
-  }
-
-  void add(const std::string& name, const std::string& text) const {
-    fs::create_directories(fs::path(path_ + name).parent_path());
-    std::ofstream(path_ + name) << text;
-  }
-  [[nodiscard]] unsigned quota() const { return hfb::parallel::cgroup_cpu_quota(path_).value_or(0); }
-
- private:
-  std::string path_ = fs::temp_directory_path() / "hufblock-XXXXXX";
-};
 
 }  // namespace
 
@@ -131,38 +111,6 @@ TEST_CASE("blocks that grow to the largest size midway are decoded on many threa
   const Totals totals = decompress_stream(stream_of(file), Sink::discard(), {.threads = 16});
   CHECK(totals.original_size == 2 * (small.size() + HUFBLOCK_MAX_BLOCK_SIZE));
   CHECK(totals.frames == 4);
-}
-
-TEST_CASE("cgroup quotas are found") {
-  const FakeRoot root;
-  CHECK(root.quota() == 0);
-
-  SECTION("version 2: the tightest among the ancestors, rounded up") {
-    root.add("/proc/self/cgroup", "0::/a/b:c/d\n");
-    root.add("/proc/self/mountinfo",
-             "1 0 8:1 / / rw - ext4 /dev/a rw\n2 1 0:2 / /c\\040g rw shared:4 - cgroup2 none rw\n");
-    root.add("/c g/a/b:c/d/cpu.max", "max 100000\n");
-    CHECK(root.quota() == 0);
-    root.add("/c g/a/b:c/cpu.max", "800000 100000\n");
-    CHECK(root.quota() == 8);
-    root.add("/c g/a/cpu.max", "125000 50000\n");
-    CHECK(root.quota() == 3);
-    root.add("/c g/cpu.max", "1000 100000\n");
-    CHECK(root.quota() == 1);
-  }
-  SECTION("version 1, mounted at a container's group") {
-    root.add("/proc/self/cgroup", "5:cpuset:/other\n4:cpu,cpuacct:/box/job\n0::/\n");
-    root.add("/proc/self/mountinfo",
-             "2 1 0:2 /box /set rw - cgroup cgroup rw,cpuset\n3 1 0:3 /box /cpu rw - cgroup cgroup rw,cpu,cpuacct\n");
-    for (const std::string folder : {"/set", "/cpu", "/cpu/job"}) root.add(folder + "/cpu.cfs_period_us", "100000\n");
-    root.add("/set/cpu.cfs_quota_us", "100000\n");
-    root.add("/cpu/job/cpu.cfs_quota_us", "-1\n");
-    CHECK(root.quota() == 0);
-    root.add("/cpu/cpu.cfs_quota_us", "400000\n");
-    CHECK(root.quota() == 4);
-    root.add("/cpu/job/cpu.cfs_quota_us", "150000\n");
-    CHECK(root.quota() == 2);
-  }
 }
 
 TEST_CASE("the corpus round-trips, is as small as with huff0 without filters, and as the estimate with them",

@@ -283,3 +283,37 @@ TEST_CASE("an archive fetches only the index and the blocks that a read needs, o
   CHECK(described == content().size());
   CHECK(extracted(stream_of(file())).status == HUFBLOCK_ERROR_ARGUMENT);
 }
+
+TEST_CASE("an archive can be read from its own sink") {
+  const Archive archive(Source::memory(file()), {.threads = GENERATE(1U, 3U)});
+  Data outer;
+  bool right = true;
+  archive.extract(0, UINT64_MAX, Sink::stream([&](Bytes bytes) {
+                    right = right && range_of(archive, 5, 20 * kBlock) == slice(content(), 5, 20 * kBlock + 5);
+                    outer.insert(outer.end(), bytes.begin(), bytes.end());
+                  }));
+  CHECK((right && outer == content()));
+}
+
+TEST_CASE("a writer or reader refuses a call from its own callback, and goes on") {
+  std::vector<Status> refusals;
+  Data output;
+  Writer writer(Sink::stream([&](Bytes bytes) {
+                  refusals.push_back(status_of([&] { writer.write(bytes); }));
+                  refusals.push_back(status_of([&] { writer.flush(); }));
+                  refusals.push_back(status_of([&] { writer.finish(); }));
+                  output.insert(output.end(), bytes.begin(), bytes.end());
+                }),
+                {.block_size = kBlock});
+  writer.write(content());
+  writer.finish();
+  CHECK((output == file()));
+
+  Data restored(content().size());
+  const size_t from_writer = refusals.size();
+  Reader reader(Source::memory(file()), {.progress = [&](uint64_t, uint64_t) {
+                  refusals.push_back(status_of([&] { reader.read(restored); }));
+                }});
+  CHECK((reader.read(restored) == restored.size() && restored == content() && refusals.size() > from_writer));
+  CHECK(refusals == std::vector(refusals.size(), HUFBLOCK_ERROR_ARGUMENT));
+}

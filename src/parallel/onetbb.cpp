@@ -1,0 +1,76 @@
+#include "parallel/onetbb.hpp"
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
+#include <pthread.h>
+
+#include <algorithm>
+#include <atomic>
+#include <climits>
+
+namespace hfb::parallel {
+namespace {
+
+// If the process forks while a thread is inside oneTBB, the child may inherit a lock that nobody will release.
+constinit std::atomic<unsigned> threads_inside_tbb = 0;
+constinit std::atomic<bool> tbb_unusable = false;
+
+[[gnu::constructor]] void watch_forks_inside_tbb() {
+  pthread_atfork(nullptr, nullptr, [] {
+    if (threads_inside_tbb != 0) tbb_unusable = true;
+  });
+}
+
+struct InsideTbb {
+  InsideTbb() { ++threads_inside_tbb; }
+  ~InsideTbb() { --threads_inside_tbb; }
+};
+
+// A helper is a task that ends as soon as the line has nothing for it, which gives its slot back to the host.
+class ArenaHelpers final : public Helpers {
+ public:
+  void wake(Line& line, unsigned thread) noexcept override {
+    try {
+      group_.run([&line, thread] { line.help(thread); });
+    } catch (const std::exception&) {
+      // There is no memory for the task, so the other threads do its work.
+    }
+  }
+
+  void wait() override { group_.wait(); }
+
+ private:
+  // Isolated, so that cancelling a task group of the caller's does not reach ours.
+  tbb::task_group_context context_{tbb::task_group_context::isolated};
+  tbb::task_group group_{context_};
+};
+
+}  // namespace
+
+unsigned hosts_thread_limit() {
+  if (tbb_unusable) return UINT_MAX;
+  const InsideTbb inside;
+  const size_t limit = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  // With no limit set, oneTBB answers with the number of CPUs. Callers may ask for more threads than that.
+  if (limit == static_cast<size_t>(tbb::info::default_concurrency())) return UINT_MAX;
+  return std::clamp<size_t>(limit, 1, UINT_MAX);
+}
+
+unsigned callers_arena_size() {
+  if (tbb_unusable) return 1;
+  const InsideTbb inside;
+  return tbb::this_task_arena::max_concurrency();
+}
+
+void run_in_callers_arena(Line& line, unsigned threads) {
+  const InsideTbb inside;
+  // While it waits, this thread must not start on other tasks of the caller's.
+  tbb::this_task_arena::isolate([&] {
+    ArenaHelpers helpers;
+    line.run(helpers, threads);
+  });
+}
+
+}  // namespace hfb::parallel

@@ -1,0 +1,1 @@
+hufblock_test(parallel_test SOURCES parallel_test.cpp LIBRARIES hufblock_core hufblock_codec)
