@@ -17,7 +17,7 @@ lint_python() {
   need_venv
   "$venv/bin/ruff" check --quiet .
   "$venv/bin/ruff" format --quiet --diff .
-  "$venv/bin/mypy" --strict --cache-dir "$test_build/mypy" src/python/hufblock tests/format/generator
+  "$venv/bin/mypy" --strict --cache-dir "$test_build/mypy" src/python/hufblock tests/format/generator tools/hufblock/manual
 }
 
 lint_shell() {
@@ -27,13 +27,21 @@ lint_shell() {
 # Most of clang-tidy's time goes on library headers, so the files of each of these sets are checked as one.
 tidy_sets=(
   "src/huffman src/filter src/match src/block"
-  "src/container src/io src/parallel src/frame src/salvage src/hfmn src/analysis src/api"
-  "tools/hufblock"
+  "src/container src/io src/parallel src/frame src/salvage src/reference src/hfmn src/analysis src/api"
+  "tools/hufblock tools/hufblock/*"
+  "tests/match tests/block"
+  "tests/filter"
+  "tests/salvage tests/reference"
   "tests/container"
   "tests/frame"
   "tests/format"
   "bench"
 )
+
+isas=(PORTABLE)
+if [[ $(uname -m) == x86_64 ]]; then isas+=(AVX2 AVX512); else isas+=(NEON); fi
+
+as_includes() { sed "s|.*|#include \"$root/&\"  // NOLINT(bugprone-suspicious-include)|"; }
 
 # Prints what to check: the joined sets, then the other files. The analyser looks into included sources only if the
 # including file is called UnifiedSource.
@@ -44,9 +52,18 @@ tidy_units() {
     folders=("${folders[@]/#/:(glob)}")
     joined+=("${folders[@]/%//*.cpp}")
     unit=build-lint/UnifiedSource$((++number)).cpp
-    files "${folders[@]/%//*.cpp}" | sed "s|.*|#include \"$root/&\"  // NOLINT(bugprone-suspicious-include)|" >"$unit"
+    files "${folders[@]/%//*.cpp}" | as_includes >"$unit"
     echo "$unit"
   done
+  # The loops are checked together, once for each instruction set.
+  joined+=("src/kernels/loops/*.cpp")
+  for set in "${isas[@]}"; do
+    unit=build-lint/UnifiedSource$set.cpp
+    { echo "#define HFB_ISA_$set" && files 'src/kernels/loops/*.cpp' | as_includes; } >"$unit"
+    echo "$unit"
+  done
+  # The programs in tests/compat stay as they were written for release 1.0.
+  joined+=("tests/compat/old_*")
   # The largest go first, so that no core is left alone with one at the end.
   files '*.cpp' | grep -vxFf <(files "${joined[@]}") | xargs -d '\n' ls -S
 }
@@ -56,7 +73,7 @@ lint_tidy() {
   mkdir -p build-lint
   local flags=(
     -std=c++20 -DNDEBUG -DHUFBLOCK_VERSION='""' -DHUFBLOCK_SOURCE_DIR='""' -DCATCH_CONFIG_FAST_COMPILE
-    -I"$root"/{include,src,tests,tests/format,bench}
+    -I"$root"/{include,src,tests,tests/format,bench,tools/hufblock}
     -isystem "$("$venv/bin/python" -m nanobind --include_dir)"
     -isystem "$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_path("include"))')"
     # The analyser's deep mode takes several times as long, most of it inside other libraries' templates.

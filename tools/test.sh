@@ -33,6 +33,7 @@ export HUFBLOCK_BINARY=$test_build/hufblock
 run ctest --test-dir "$test_build" --output-on-failure --no-tests=error --parallel "$CMAKE_BUILD_PARALLEL_LEVEL"
 run "$venv/bin/pytest" -m "$markers" tests/cli
 run "$venv/bin/pytest" -m "$markers" tests/python
+run "$venv/bin/pytest" -m "$markers" tests/compat
 if $slow; then
   # Catch2 programs are the tests that CTest runs without arguments.
   programs=$(ctest --test-dir "$test_build" --show-only=json-v1 | "$venv/bin/python" -c '
