@@ -31,9 +31,9 @@ size_t repeats_in(const match::Outlook& outlook) {
 bool is_plain(const filter::Stretch& stretch) { return stretch.choice == filter::Choice{}; }
 
 // Text, tables and code take from 2.5 to 7 bits a byte without matches. DNA takes fewer, and compressed data more.
-bool costs_like_text(const filter::Stretch& stretch) { return stretch.cost > kBit * 5 / 2 && stretch.cost < 7 * kBit; }
-
-bool is_textual(const filter::Stretch& stretch) { return is_plain(stretch) && costs_like_text(stretch); }
+bool is_textual(const filter::Stretch& stretch) {
+  return is_plain(stretch) && stretch.cost > kBit * 5 / 2 && stretch.cost < 7 * kBit;
+}
 
 }  // namespace
 
