@@ -1,9 +1,8 @@
-// Inputs that are far larger than the caches: threads, the serial share and ranged reads.
+// Inputs that are far larger than the caches: threads and ranged reads.
 #include <cstring>
 #include <hufblock/hufblock.hpp>
 #include <thread>
 
-#include "frame/context.hpp"
 #include "suite.hpp"
 
 namespace bench {
@@ -64,52 +63,6 @@ void scaling(benchmark::State& state, const std::vector<Input>& inputs, hufblock
       {"dec_2/memcpy_2", decode[1].times_as_fast_as(copy[1])}};
 }
 
-// The pipeline with the coding left out: what remains is scheduling, and each block's header and index entry.
-class BookkeepingOnly final : public hfb::frame::Stages {
- public:
-  explicit BookkeepingOnly(size_t blocks) : left_(blocks) {}
-
-  bool claim(hfb::frame::Job& job) override {
-    job.original_size = kMiB;
-    return left_-- != 0;
-  }
-  uint64_t work_after(const hfb::frame::Job& /*job*/) override { return left_ * kMiB; }
-  void work(hfb::frame::Job& /*job*/) override {}
-  void commit(hfb::frame::Job& /*job*/) override {
-    std::array<uint8_t, hfb::container::kBlockHeaderSize> record;
-    tally_.add(hfb::container::write_block_header({.kind = 1, .entry = {kMiB, kMiB}}, record.data()));
-  }
-  void abandon() override {}
-
- private:
-  size_t left_;
-  hfb::container::FrameTally tally_;
-};
-
-// Counts all of that as serial, and so gives an upper bound on the serial share from memory to memory.
-void serial_share(benchmark::State& state, const std::vector<Input>& inputs) {
-  constexpr size_t kBlocks = 256;
-  constexpr size_t kEmptyBlocks = 1 << 16;
-  const samples::Data data = repeated(inputs, kBlocks * kMiB);
-  samples::Data packed(hufblock::compress_bound(data.size()));
-  samples::Data out(data.size());
-  hfb::frame::Context context;
-  Stopwatch encode, decode;
-  double serial = 0;
-  for ([[maybe_unused]] auto iteration : state) {
-    size_t size = 0;
-    encode.time([&] { size = hufblock::compress_into(data, packed, {.threads = 1}); });
-    decode.time([&] { hufblock::decompress_into({packed.data(), size}, out, {.threads = 1}); });
-    BookkeepingOnly stages(kEmptyBlocks);
-    Stopwatch bookkeeping;
-    bookkeeping.time([&] { context.run(stages, 2); });
-    serial = std::max(serial, bookkeeping.seconds() / kEmptyBlocks);
-  }
-  state.counters = {{"serial_us/block", 1e6 * serial},
-                    {"enc_percent", 100 * serial * kBlocks / encode.seconds()},
-                    {"dec_percent", 100 * serial * kBlocks / decode.seconds()}};
-}
-
 // An index of 4,096 blocks over four frames of 1 GiB, which are the same bytes in memory.
 void ranged_read(benchmark::State& state, const std::vector<Input>& inputs) {
   const samples::Data data = repeated(inputs, kGiB);
@@ -146,8 +99,6 @@ void register_large(const std::vector<Input>& inputs) {
       "large/1GiB/none", [&](auto& state) { scaling(state, inputs, hufblock::Filter::none); }, 5);
   add(
       "large/1GiB/auto", [&](auto& state) { scaling(state, inputs, hufblock::Filter::automatic); }, 5);
-  add(
-      "large/serial_share", [&](auto& state) { serial_share(state, inputs); }, 5);
   add(
       "large/4KiB_of_4GiB", [&](auto& state) { ranged_read(state, inputs); }, 500);
 }
