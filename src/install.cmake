@@ -4,6 +4,9 @@
 if(SKBUILD)
   add_subdirectory("${CMAKE_CURRENT_LIST_DIR}/python")
   add_subdirectory("${PROJECT_SOURCE_DIR}/tools/hufblock")
+  # The command is the program itself, since a Python script would take many times as long to start. A package
+  # cannot tell where its scripts went, so `python -m hufblock` has a copy.
+  install(TARGETS hufblock_cli RUNTIME DESTINATION "${SKBUILD_SCRIPTS_DIR}" COMPONENT python)
   install(TARGETS hufblock_cli RUNTIME DESTINATION hufblock/bin COMPONENT python)
 endif()
 if(SKBUILD OR HUFBLOCK_CODEC_ONLY)

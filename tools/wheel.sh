@@ -35,6 +35,21 @@ for binary in "${libraries[@]}" "$contents"/hufblock/_core*.so "$contents/hufblo
   patchelf --rename-dynamic-symbols "$work/symbols" "$binary"
 done
 
+# auditwheel makes the command a Python script, which is slow to start, because the way from bin to site-packages
+# varies. The way to libexec does not.
+data=$(echo "$contents"/*.data)
+rm -r "$contents/hufblock.scripts"
+install -D --target-directory "$data/data/libexec/hufblock" "${libraries[@]}" "$contents/hufblock/bin/hufblock"
+patchelf --force-rpath --set-rpath "\$ORIGIN" "$data/data/libexec/hufblock/hufblock"
+install /dev/stdin "$data/scripts/hufblock" <<'END'
+#!/bin/sh
+# Where /proc is not mounted, the loader has to be told where the program is to find the libraries beside it.
+script=$0
+if [ -L "$script" ] || [ "$script" = "${script%/*}" ]; then script=$(readlink -f -- "$script"); fi
+folder=${script%/*}/../libexec/hufblock
+LD_ORIGIN_PATH=$folder exec "$folder/hufblock" "$@"
+END
+
 # The licences of the bundled libraries ask that their text goes with them.
 licences=$(echo "$contents"/*.dist-info)/licenses
 mkdir -p "$licences"

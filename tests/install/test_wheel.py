@@ -37,6 +37,15 @@ def test_it_is_tagged_and_described_for_an_index(wheel):
     assert b"Apache" in files["licenses/libtbb.txt"]
 
 
+def test_its_command_needs_no_python_and_works_through_a_link(wheel, tmp_path):
+    run(sys.executable, "-m", "pip", "install", "--no-index", "--target", tmp_path / "with space", wheel)
+    (tmp_path / "link").symlink_to("with space/bin/hufblock")
+    log = run(tmp_path / "link", "--version", LD_DEBUG="libs", PYTHONHOME=tmp_path / "missing")
+    assert f"hufblock {wheel.name.split('-')[1]}" in log
+    (onetbb,) = (line for line in log.splitlines() if "calling init" in line and "libtbb" in line)
+    assert f"{tmp_path}/with space/" in onetbb
+
+
 @pytest.mark.parametrize("order", ["before", "after"])
 def test_it_shares_no_symbol_with_another_onetbb(wheel, tmp_path, order):
     run(sys.executable, "-m", "pip", "install", "--no-index", "--target", tmp_path, wheel)
@@ -52,6 +61,7 @@ def test_it_shares_no_symbol_with_another_onetbb(wheel, tmp_path, order):
     assert onetbb == {(True, True), (False, False)}
 
 
+# The root has no /proc, as a chroot often does not.
 @pytest.mark.skipif(os.geteuid() != 0 or not shutil.which("debootstrap"), reason="needs root and debootstrap")
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="Debian 12 has Python 3.11")
 def test_it_is_all_that_a_system_with_python_needs(wheel, tmp_path):

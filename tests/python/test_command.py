@@ -1,20 +1,13 @@
-"""The command that the package holds. tests/cli covers what it does; this covers the way into it."""
+"""python -m hufblock. tests/cli covers what the command does; this covers the way into it."""
 
-import importlib.metadata
 import os
 import signal
 import subprocess
 import sys
 
 import hufblock
-from hufblock.__main__ import main
 
 COMMAND = [sys.executable, "-m", "hufblock"]
-
-
-def test_the_script_is_the_module():
-    (script,) = importlib.metadata.entry_points(group="console_scripts", name="hufblock")
-    assert script.load() is main
 
 
 def test_it_takes_pipes_and_names_in_any_encoding(content, tmp_path):

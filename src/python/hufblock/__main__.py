@@ -1,4 +1,4 @@
-"""The `hufblock` command and `python -m hufblock`: both become the native program that the package holds."""
+"""`python -m hufblock`, which becomes the native program that the package holds."""
 
 import os
 import signal
@@ -13,7 +13,9 @@ def main() -> NoReturn:
     for number in (signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(number, signal.SIG_DFL)
     # Beside the extension rather than this file: an editable install keeps the built files in a place of their own.
-    program = os.path.join(os.path.dirname(_core.__file__), "bin", "hufblock")
+    folder = os.path.join(os.path.dirname(_core.__file__), "bin")
+    program = os.path.join(folder, "hufblock")
+    os.environ["LD_ORIGIN_PATH"] = folder  # where /proc is not mounted, the loader finds a wheel's libraries by this
     try:
         os.execv(program, ["hufblock", *sys.argv[1:]])
     except OSError as error:
