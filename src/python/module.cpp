@@ -7,7 +7,9 @@
 #include <string>
 #include <utility>
 
+#include "base.hpp"
 #include "buffers.hpp"
+#include "fetch.hpp"
 #include "gil.hpp"
 #include "hufblock/hufblock.hpp"
 #include "results.hpp"
@@ -42,8 +44,9 @@ uint32_t choice(const char* name, nb::handle value, std::initializer_list<const 
   throw nb::value_error((name + (" must be one of " + listed) + ", not " + nb::repr(value).c_str()).c_str());
 }
 
-void make_options(Options* place, nb::handle threads, nb::handle block_size, nb::handle level, nb::handle effort,
-                  nb::handle compat, nb::handle filter, nb::handle width, nb::handle max_output) {
+void make_options(Options* place, const Base* base, const nb::bytes& input_name, nb::handle threads,
+                  nb::handle block_size, nb::handle level, nb::handle effort, nb::handle compat, nb::handle filter,
+                  nb::handle width, nb::handle max_output) {
   Options options;
   options.threads = integer("threads", threads, 0, HUFBLOCK_THREADS_CALLER_ARENA - 1);
   options.block_size = integer("block_size", block_size, 0, UINT32_MAX);
@@ -53,19 +56,29 @@ void make_options(Options* place, nb::handle threads, nb::handle block_size, nb:
   options.filter = hufblock::Filter{choice("filter", filter, {"auto", "none", "planes", "float", "delta"})};
   options.width = integer("width", width, 0, UINT32_MAX);
   options.max_output = max_output.is_none() ? 0 : integer("max_output", max_output, 1, UINT64_MAX);
+  options.base = base != nullptr ? base->get() : nullptr;
+  options.input_name = input_name.c_str();
   hufblock::resolve(options);  // so that bad options are refused before a file is touched
   new (place) Options(std::move(options));
 }
 
-void set_python_error(const hufblock::Error& error, nb::handle error_type) {
+// The references are never given up, because the translator may outlive the module.
+struct ErrorTypes {
+  nb::handle data;
+  nb::handle base;
+};
+
+void set_python_error(const hufblock::Error& error, const ErrorTypes& types) {
   constexpr std::array kKinds{"", "format", "unsupported", "corrupt", "truncated", "limit", "output_too_small"};
   const auto message = nb::steal(PyUnicode_DecodeFSDefault(error.what()));
   if (!message.is_valid()) return;
 
   if (error.status() < kKinds.size()) {
-    const nb::object instance = error_type(message);
+    const nb::object instance = types.data(message);
     instance.attr("kind") = kKinds[error.status()];
-    PyErr_SetObject(error_type.ptr(), instance.ptr());
+    PyErr_SetObject(types.data.ptr(), instance.ptr());
+  } else if (error.status() == HUFBLOCK_ERROR_BASE) {
+    PyErr_SetObject(types.base.ptr(), message.ptr());
   } else if (error.status() == HUFBLOCK_ERROR_IO) {
     PyErr_SetObject(PyExc_OSError, nb::make_tuple(error.system_error(), message).ptr());
   } else if (error.status() == HUFBLOCK_ERROR_ARGUMENT) {
@@ -73,6 +86,11 @@ void set_python_error(const hufblock::Error& error, nb::handle error_type) {
   } else {
     PyErr_SetObject(error.status() == HUFBLOCK_ERROR_RESOURCES ? PyExc_MemoryError : PyExc_RuntimeError, message.ptr());
   }
+}
+
+Options on_one_thread(Options options) {
+  options.threads = 1;
+  return options;
 }
 
 Options interruptible(Options options) {
@@ -111,17 +129,6 @@ size_t decompress_into(nb::handle data, nb::handle out, const Options& options) 
 }
 
 // ---- Files ----
-
-// Fills `buffer` from function(*position, size). Python never sees the library's memory, so it cannot keep a view of
-// it.
-template <class... Position>
-size_t fetch(nb::handle function, MutableBytes buffer, Position... position) {
-  const WithGil locked;
-  const Buffer result = Buffer::input(call_back(function, nb::make_tuple(position..., buffer.size())));
-  if (result.bytes().size() > buffer.size()) throw nb::value_error("a read gave more bytes than were asked for");
-  std::ranges::copy(result.bytes(), buffer.begin());
-  return result.bytes().size();
-}
 
 // One frame, for a descriptor or a function. Output for a function is gathered and passed on between the library's
 // calls, so that only the caller's own thread runs it, even while the interpreter shuts down.
@@ -196,11 +203,7 @@ class Archive {
   Archive(int fd, const Options& options) : archive_(open(hufblock::Source::fd(fd), options)) {}
 
   Archive(nb::callable read_at, uint64_t size, const Options& options)
-      : read_at_(std::move(read_at)),
-        archive_(
-            open(hufblock::Source::random(
-                     [this](uint64_t offset, MutableBytes buffer) { return fetch(read_at_, buffer, offset); }, size),
-                 options)) {}
+      : read_at_(std::move(read_at)), archive_(open(random_source(read_at_, size), options)) {}
 
   [[nodiscard]] uint64_t size() const { return archive_.size(); }
 
@@ -236,50 +239,66 @@ class Archive {
   hufblock::Archive archive_;
 };
 
-void define_error(nb::module_& module) {
+nb::handle define_error(nb::module_& module, const char* name, nb::handle parent, const char* kind, const char* doc) {
   nb::dict members;
-  members["kind"] = "corrupt";
-  // The reference is never given up, because the translator may outlive the module.
-  PyObject* type = PyErr_NewExceptionWithDoc("hufblock.Error", "The data cannot be decoded; `kind` says why.",
-                                             PyExc_Exception, members.ptr());
+  members["kind"] = kind;
+  PyObject* type =
+      PyErr_NewExceptionWithDoc((std::string("hufblock.") + name).c_str(), doc, parent.ptr(), members.ptr());
   if (type == nullptr) throw nb::python_error();
-  module.attr("Error") = nb::handle(type);
-  nb::register_exception_translator(
-      [](const std::exception_ptr& thrown, void* error_type) {
-        try {
-          std::rethrow_exception(thrown);
-        } catch (const hufblock::Error& error) {
-          set_python_error(error, static_cast<PyObject*>(error_type));
-        }
-      },
-      type);
+  module.attr(name) = nb::handle(type);
+  return type;
+}
+
+void define_errors(nb::module_& module) {
+  static ErrorTypes types;
+  types.data =
+      define_error(module, "Error", PyExc_Exception, "corrupt", "The data cannot be decoded; `kind` says why.");
+  types.base =
+      define_error(module, "BaseError", types.data, "base", "The base is missing, is another, or has changed.");
+  nb::register_exception_translator([](const std::exception_ptr& thrown, void* /*payload*/) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const hufblock::Error& error) {
+      set_python_error(error, types);
+    }
+  });
 }
 
 void define(nb::module_& module) {
   using namespace nb::literals;
   nb::set_leak_warnings(false);  // a file that is still open at exit is no reason to print
-  define_error(module);
+  define_errors(module);
   module.attr("version") = hufblock::version();
 
+  nb::class_<Base>(module, "Base")
+      .def_static("path", &Base::path)
+      .def_static("memory", &Base::memory)
+      .def_static("random", &Base::random)
+      .def("overlaps", &Base::overlaps);
+  // Options point to their base. So they keep it alive, and each object below keeps its options alive.
   nb::class_<Options>(module, "Options")
-      .def("__init__", make_options, nb::kw_only(), "threads"_a.none() = 0, "block_size"_a.none() = 0,
-           "level"_a.none() = 0, "effort"_a.none() = "default", "compat"_a.none() = 0, "filter"_a.none() = "auto",
-           "width"_a.none() = 0, "max_output"_a.none() = nb::none())
-      .def_prop_ro("threads", [](const Options& options) { return hufblock::resolve(options).threads; });
+      .def("__init__", make_options, nb::keep_alive<1, 2>(), nb::kw_only(), "base"_a.none() = nb::none(),
+           "input_name"_a = nb::bytes(""), "threads"_a.none() = 0, "block_size"_a.none() = 0, "level"_a.none() = 0,
+           "effort"_a.none() = "default", "compat"_a.none() = 0, "filter"_a.none() = "auto", "width"_a.none() = 0,
+           "max_output"_a.none() = nb::none())
+      .def_prop_ro("threads", [](const Options& options) { return hufblock::resolve(options).threads; })
+      .def("on_one_thread", on_one_thread, nb::keep_alive<0, 1>());
 
   module.def("compress", compress, "data"_a.none(), "options"_a);
   module.def("decompress", decompress, "data"_a.none(), "options"_a);
   module.def("decompress_into", decompress_into, "data"_a.none(), "out"_a, "options"_a);
 
   nb::class_<Writer>(module, "Writer")
-      .def(nb::init<int, const Options&>())
-      .def(nb::init<nb::callable, const Options&>())
+      .def(nb::init<int, const Options&>(), nb::keep_alive<1, 3>())
+      .def(nb::init<nb::callable, const Options&>(), nb::keep_alive<1, 3>())
       .def("write", &Writer::write, "data"_a.none())
       .def("finish", &Writer::finish);
-  nb::class_<Reader>(module, "Reader").def(nb::init<nb::callable, const Options&>()).def("readinto", &Reader::readinto);
+  nb::class_<Reader>(module, "Reader")
+      .def(nb::init<nb::callable, const Options&>(), nb::keep_alive<1, 3>())
+      .def("readinto", &Reader::readinto);
   nb::class_<Archive>(module, "Archive")
-      .def(nb::init<int, const Options&>())
-      .def(nb::init<nb::callable, uint64_t, const Options&>())
+      .def(nb::init<int, const Options&>(), nb::keep_alive<1, 3>())
+      .def(nb::init<nb::callable, uint64_t, const Options&>(), nb::keep_alive<1, 4>())
       .def_prop_ro("size", &Archive::size)
       .def_prop_ro("compressed_size", &Archive::compressed_size)
       .def("block", &Archive::block)

@@ -1,3 +1,4 @@
+import importlib.util
 import re
 import sys
 
@@ -74,9 +75,19 @@ def test_the_installed_types_serve_a_strictly_checked_caller(tmp_path):
     run(sys.executable, "-m", "mypy", "--strict", "caller.py", cwd=tmp_path)
 
 
-def test_the_examples_in_the_manual_run(tmp_path):
-    blocks = code_blocks("python.md", "python")
+def run_examples(folder, *, with_pytorch):
+    blocks = [code for _, code in code_blocks("python.md", "python") if ("import torch" in code) == with_pytorch]
     assert blocks
-    for number, (_, code) in enumerate(blocks, 1):
-        (tmp_path / f"example{number}.py").write_text(code)
-        run(sys.executable, f"example{number}.py", cwd=tmp_path)
+    for number, code in enumerate(blocks, 1):
+        (folder / f"example{number}.py").write_text(code)
+        run(sys.executable, f"example{number}.py", cwd=folder)
+
+
+def test_the_examples_in_the_manual_run(tmp_path):
+    run_examples(tmp_path, with_pytorch=False)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not all(map(importlib.util.find_spec, ["torch", "transformers"])), reason="needs PyTorch")
+def test_the_model_in_the_manual_gives_the_output_of_the_original(tmp_path):
+    run_examples(tmp_path, with_pytorch=True)

@@ -115,6 +115,18 @@ def test_an_unfit_out_is_refused():
         hufblock.decompress(memoryview(shared)[: len(packed)], shared)
 
 
+def test_levels_are_a_scale_and_effort_names_three_of_them(table):
+    text = table[:5000].to_json(orient="records").encode()
+    packed = {level: hufblock.compress(text, level=level) for level in range(1, 10)}
+    assert {hufblock.decompress(data) for data in packed.values()} == {text}
+    assert len(packed[1]) > len(packed[3]) > len(packed[9])
+    for effort, level in (("fast", 1), ("default", 3), ("best", 9)):
+        assert hufblock.compress(text, effort=effort) == packed[level]
+    assert hufblock.compress(text, effort="best", level=1) == packed[1]
+    # Release 1.0 knows no matches, which is most of what makes this text small.
+    assert len(hufblock.compress(text, compat=1)) > 1.5 * len(packed[3])
+
+
 def test_concatenated_frames_are_one_content():
     assert hufblock.decompress(b"".join(map(hufblock.compress, [b"one ", b"", b"two"]))) == b"one two"
 

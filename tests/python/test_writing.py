@@ -32,6 +32,22 @@ def test_writes_of_any_size_give_the_bytes_of_one_call(content, path):
         file.write(b"late")
 
 
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ({"level": 9},) * 2,
+        ({"compat": 1},) * 2,
+        ({"compresslevel": 9}, {"level": 9}),
+        ({"compresslevel": 0}, {"level": 1}),
+    ],
+)
+def test_a_file_takes_the_level_and_compat(table, path, given, meant):
+    text = table[:2000].to_json(orient="records").encode()
+    with hufblock.open(path, "w", **given) as file:
+        file.write(text)
+    assert path.read_bytes() == hufblock.compress(text, **meant) != hufblock.compress(text)
+
+
 def test_writing_nothing_gives_a_valid_empty_file(path):
     hufblock.open(path, "wb").close()
     assert content_of(path) == b""
@@ -64,6 +80,7 @@ def test_exclusive_mode_creates_but_never_replaces(path):
         ("wb", {"block_size": 1}, ValueError),
         ("wb", {"compresslevel": 10}, ValueError),
         ("wb", {"compresslevel": 9, "level": 9}, TypeError),
+        ("wb", {"filter": "float", "width": 3}, ValueError),
         ("wb", {"mtime": 0}, TypeError),
     ],
 )

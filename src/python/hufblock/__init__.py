@@ -4,11 +4,11 @@ import typing as _typing
 from importlib import import_module as _import_module
 
 from . import _core, _registry
-from ._core import Error
+from ._core import BaseError, Error
 from ._memory import compress, decompress
 from ._open import open
 
-__all__ = ["Error", "compress", "decompress", "open"]
+__all__ = ["BaseError", "Error", "compress", "decompress", "open"]
 __version__ = _core.version
 
 _registry.install()

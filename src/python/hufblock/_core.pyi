@@ -8,12 +8,26 @@ version: str
 class Error(Exception):
     """The data cannot be decoded; `kind` says why."""
 
-    kind: Literal["format", "unsupported", "corrupt", "truncated", "limit", "output_too_small"]
+    kind: Literal["format", "unsupported", "corrupt", "truncated", "limit", "output_too_small", "base"]
+
+class BaseError(Error):
+    """The base is missing, is another, or has changed."""
+
+class Base:
+    @staticmethod
+    def path(path: bytes, /) -> Base: ...
+    @staticmethod
+    def memory(data: Data, name: bytes, /) -> Base: ...
+    @staticmethod
+    def random(read_at: Callable[[int, int], bytes], size: int, name: bytes, /) -> Base: ...
+    def overlaps(self, out: Data, /) -> bool: ...
 
 class Options:
     def __init__(
         self,
         *,
+        base: Base | None = None,
+        input_name: bytes = b"",
         threads: int = 0,
         block_size: int = 0,
         level: int = 0,
@@ -26,6 +40,7 @@ class Options:
     @property
     def threads(self) -> int:
         """How many threads these options come to on this machine."""
+    def on_one_thread(self) -> Options: ...
 
 def compress(data: Data, options: Options) -> bytes: ...
 def decompress(data: Data, options: Options) -> bytes: ...

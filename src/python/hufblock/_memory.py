@@ -3,7 +3,8 @@
 from typing import overload
 
 from . import _core
-from ._types import Data, Effort, Filter
+from ._bases import open_base
+from ._types import Base, Data, Effort, Filter
 
 
 def compress(
@@ -16,29 +17,48 @@ def compress(
     compat: int = 0,
     filter: Filter = "auto",
     width: int = 0,
+    base: Base | None = None,
 ) -> bytes:
     """Compress any buffer. An array is taken as its `tobytes()`, and is copied only if it is not C-contiguous.
 
     `threads` is 0 for all the cores that the process may use. `block_size`, from 4 KiB to 64 MiB, is the unit of
     threading and seeking; 0 means 1 MiB. `level` goes from 1 (fastest) to 9 (smallest); with 0, `effort` chooses 1, 3
     or 9. `compat=1` writes only what release 1.0 can read. `filter` and `width` override the automatic choice.
+    With `base`, a path, a buffer or a seekable file, only what differs from it is stored, and decoding needs it too.
     """
     options = _core.Options(
-        threads=threads, block_size=block_size, level=level, effort=effort, compat=compat, filter=filter, width=width
+        threads=threads,
+        block_size=block_size,
+        level=level,
+        effort=effort,
+        compat=compat,
+        filter=filter,
+        width=width,
+        base=open_base(base),
     )
     return _core.compress(data, options)
 
 
 @overload
-def decompress(data: Data, out: None = None, *, threads: int = 0, max_output: int | None = None) -> bytes: ...
+def decompress(
+    data: Data, out: None = None, *, threads: int = 0, max_output: int | None = None, base: Base | None = None
+) -> bytes: ...
 @overload
-def decompress(data: Data, out: Data, *, threads: int = 0, max_output: int | None = None) -> int: ...
-def decompress(data: Data, out: Data | None = None, *, threads: int = 0, max_output: int | None = None) -> bytes | int:
+def decompress(
+    data: Data, out: Data, *, threads: int = 0, max_output: int | None = None, base: Base | None = None
+) -> int: ...
+def decompress(
+    data: Data, out: Data | None = None, *, threads: int = 0, max_output: int | None = None, base: Base | None = None
+) -> bytes | int:
     """Return the content of `data`; or write it to the start of the buffer `out`, and return its size in bytes.
 
     Raises `hufblock.Error` for bad data, and for content that is larger than `max_output` or than `out`.
+    If the data was compressed against a base and `base` is not that one, the error is a `hufblock.BaseError`.
     """
-    options = _core.Options(threads=threads, max_output=max_output)
+    opened = open_base(base)
+    options = _core.Options(threads=threads, max_output=max_output, base=opened)
     if out is None:
         return _core.decompress(data, options)
+    if opened is not None and opened.overlaps(out):
+        raise ValueError("the output buffer overlaps the base")
     return _core.decompress_into(data, out, options)

@@ -5,10 +5,11 @@ import os
 from typing import IO, Any, BinaryIO, Literal, TypeAlias, Unpack, cast, overload
 
 from . import _core
-from ._files import OwnFile
+from ._bases import open_base, spare_base
+from ._files import OwnFile, name_of
 from ._outputs import file_output, path_output
 from ._reading import DecompressingFile, open_content
-from ._types import BinaryFile, Options, Readable, Writable
+from ._types import BinaryFile, FileOptions, Options, Readable, Writable
 from ._writing import CompressingFile, CompressingTextFile
 
 File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
@@ -21,7 +22,7 @@ GZIP_LEVELS = {-1: 0, 0: 1}
 
 @overload
 def open(
-    file: File, mode: BinaryMode = "rb", compresslevel: int | None = None, **options: Unpack[Options]
+    file: File, mode: BinaryMode = "rb", compresslevel: int | None = None, **options: Unpack[FileOptions]
 ) -> BinaryFile: ...
 @overload
 def open(
@@ -31,7 +32,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[FileOptions],
 ) -> io.TextIOWrapper: ...
 @overload
 def open(
@@ -41,7 +42,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[FileOptions],
 ) -> IO[Any]: ...
 def open(
     file: File,
@@ -50,7 +51,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[FileOptions],
 ) -> IO[Any]:
     """Open a compressed file by path, or wrap a binary file object (which is left open), as `gzip.open` does.
 
@@ -69,8 +70,8 @@ def open(
         if "level" in options:
             raise TypeError("give level or compresslevel, not both")
         options["level"] = GZIP_LEVELS.get(compresslevel, compresslevel)
-    settings = parse_options(options)
     target = path_or_file(file, "read" if action == "r" else "write")
+    settings = file_options(options, None if action == "r" else target)
 
     if action == "r":
         reader = open_reader(target, settings)
@@ -87,11 +88,28 @@ def parse_mode(mode: str) -> tuple[str, bool]:
     raise ValueError(f"invalid mode: {mode!r}")
 
 
-def parse_options(options: Options) -> _core.Options:
+def check_names(options: Options, known: frozenset[str]) -> None:
     for name in options:
-        if name not in Options.__optional_keys__:
-            raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(Options.__optional_keys__))}")
+        if name not in known:
+            raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(known))}")
+
+
+def parse_options(options: Options) -> _core.Options:
+    check_names(options, Options.__optional_keys__)
     return _core.Options(**options)
+
+
+def file_options(options: FileOptions, output: str | IO[bytes] | None = None) -> _core.Options:
+    """Also opens the base. If that is a folder, the name of `output` picks the file in it."""
+    check_names(options, FileOptions.__optional_keys__)
+    base, name = options.get("base"), ""
+    if output is not None:
+        spare_base(base, output)
+        name = (output if isinstance(output, str) else name_of(output)).removesuffix(".hfb")
+    settings = _core.Options(**cast(Any, options) | {"base": open_base(base), "input_name": os.fsencode(name)})
+    if output is not None:
+        _core.Writer(lambda _: None, settings)  # refuses options that only clash in writing, before a file is touched
+    return settings
 
 
 def path_or_file(file: File, method: str) -> str | IO[bytes]:

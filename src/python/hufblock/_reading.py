@@ -46,7 +46,7 @@ class DecompressingFile(io.BufferedIOBase):
         self._seekable = raw.seeks_back
         self._buffered = io.BufferedReader(raw)
         # These run once a line or a record, so they go to the reader's own methods with no Python call between.
-        for method in ("peek", "read", "read1", "readinto", "readinto1", "readline", "seek", "tell"):
+        for method in ("detach", "peek", "read", "read1", "readinto", "readinto1", "readline", "seek", "tell"):
             setattr(self, method, getattr(self._buffered, method))
 
     def as_text(self, encoding: str | None, errors: str | None, newline: str | None) -> io.TextIOWrapper:
@@ -252,3 +252,7 @@ class DamagedContent(StreamContent):
             self._reader = _core.Reader(ordered_reads(self._file), self._options)
             self._position = 0
         super()._move_to(position)
+
+    def close(self) -> None:
+        vars(self).pop("_options", None)
+        super().close()

@@ -1,6 +1,7 @@
 """Types that the modules share."""
 
 import io
+import os
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, Protocol, TypeAlias, TypedDict
 
 Effort: TypeAlias = Literal["default", "fast", "best"]
@@ -29,6 +30,8 @@ class Writable(Protocol):
     def write(self, data: bytes, /) -> object: ...
 
 
+Base: TypeAlias = str | os.PathLike[str] | Data | Readable
+
 if TYPE_CHECKING:
 
     class BinaryFile(io.BufferedIOBase, BinaryIO):
@@ -56,3 +59,7 @@ class CompressOptions(TypedDict, total=False):
 
 class Options(CompressOptions, total=False):
     max_output: int | None
+
+
+class FileOptions(Options, total=False):
+    base: Base | None

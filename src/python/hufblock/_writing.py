@@ -95,6 +95,7 @@ class CompressingFile(io.BufferedIOBase):
                 raise
             finally:
                 self._frame = None
+                del self._options  # they hold the base, which its owner may now want to close
                 self._output.close(complete=not self._aborted)
 
     def _leave(self, outermost: io.IOBase, error: BaseException | None) -> None:

@@ -8,20 +8,20 @@ import numpy as np
 
 from . import _core
 from ._files import OwnFile, name_of, naming
-from ._open import File, parse_options, path_or_file
+from ._open import File, file_options, path_or_file
 from ._outputs import file_output, whole_output
 from ._sources import positioned_reads, start_of
 from ._tensor_frameworks import Framework, bytes_of, describe, word_shape, word_type
 from ._tensor_header import Entry, read_header, write_header
 from ._tensor_reading import parse_index, read_all, read_part
-from ._types import Options
+from ._types import FileOptions
 from ._writing import CompressingFile
 
 __all__ = ["load_file", "safe_open", "save_file"]
 
 
 def load_file(
-    filename: File, framework: str = "np", device: Any = "cpu", *, backend: str = "mmap", **options: Unpack[Options]
+    filename: File, framework: str = "np", device: Any = "cpu", *, backend: str = "mmap", **options: Unpack[FileOptions]
 ) -> dict[str, Any]:
     """Decode every tensor, on all cores, straight into its own memory. The arguments are those of `safe_open`."""
     with safe_open(filename, framework, device, backend=backend, **options) as file:
@@ -29,15 +29,18 @@ def load_file(
 
 
 def save_file(
-    tensors: Mapping[str, Any], filename: File, metadata: Mapping[str, str] | None = None, **options: Unpack[Options]
+    tensors: Mapping[str, Any],
+    filename: File,
+    metadata: Mapping[str, str] | None = None,
+    **options: Unpack[FileOptions],
 ) -> None:
     """Write NumPy's or PyTorch's tensors as a compressed safetensors file, which appears whole or not at all.
 
     `options` are those of `hufblock.open`.
     """
     header, order = write_header([describe(name, tensor) for name, tensor in tensors.items()], metadata)
-    settings = parse_options(options)
     target = path_or_file(filename, "write")
+    settings = file_options(options, target)
     output = whole_output(target) if isinstance(target, str) else file_output(target, "w")
     with CompressingFile(output, settings) as file:
         file.write(header)
@@ -48,11 +51,10 @@ def save_file(
 class Checkpoint:
     """An open file. It is closed with its last user, so that slices and other threads' reads outlast `safe_open`."""
 
-    def __init__(self, filename: File, framework: Framework, options: Options) -> None:
+    def __init__(self, filename: File, framework: Framework, options: FileOptions) -> None:
         self._own_file: OwnFile | None = None
         self._framework = framework
-        self._options = options
-        settings = parse_options(options)
+        self._settings = settings = file_options(options)
         file = path_or_file(filename, "read")
         if isinstance(file, str):
             file = self._own_file = OwnFile(file)
@@ -61,7 +63,6 @@ class Checkpoint:
             raise OSError(f"{self.name or 'the file'} cannot seek, so its tensors cannot be found")
         source = (file.fileno(),) if self._own_file else positioned_reads(file)
         self._open_archive = functools.partial(_core.Archive, *source)
-        self._threads = settings.threads
         with naming(self.name):
             self._archive = self._open_archive(settings)
             self.entries, self.metadata = read_header(self._archive.read, self._archive.size)
@@ -93,8 +94,8 @@ class Checkpoint:
             types = [self._framework.element_type(entry) for entry in entries]
             arrays = [np.empty(word_shape(entry), word_type(entry)) for entry in entries]
             if entries:
-                archive = self._open_archive(parse_options(self._options | {"threads": 1}))
-                read_all(archive, entries[0].begin, arrays, self._threads)
+                archive = self._open_archive(self._settings.on_one_thread())
+                read_all(archive, entries[0].begin, arrays, self._settings.threads)
         return dict(zip(self.entries, map(self._framework.tensor, arrays, types), strict=True))
 
 
@@ -123,7 +124,13 @@ class safe_open:
     """
 
     def __init__(
-        self, filename: File, framework: str, device: Any = "cpu", *, backend: str = "mmap", **options: Unpack[Options]
+        self,
+        filename: File,
+        framework: str,
+        device: Any = "cpu",
+        *,
+        backend: str = "mmap",
+        **options: Unpack[FileOptions],
     ) -> None:
         if backend not in ("mmap", "pread"):
             raise ValueError(f"backend must be 'mmap' or 'pread', not {backend!r}")

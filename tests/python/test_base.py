@@ -1,0 +1,197 @@
+"""base=, in every function that takes it."""
+
+import gc
+import io
+import mmap
+import os
+import pickle
+
+import ml_dtypes
+import numpy as np
+import pytest
+import safetensors.numpy
+
+import hufblock
+from hufblock.safetensors import load_file, safe_open, save_file
+
+
+def weights(seed, count=200_000):
+    return np.random.default_rng(seed).normal(0, 0.02, count).astype(ml_dtypes.bfloat16)
+
+
+def nudged(array):
+    """One weight in a hundred moves by a unit in the last place. Alone, any weights take over 60%."""
+    bits = array.view("u2").copy()
+    bits[::100] += 1
+    return bits.view(array.dtype)
+
+
+OLD = weights(1)
+NEW = nudged(OLD)
+
+
+@pytest.fixture
+def old(tmp_path):
+    (tmp_path / "old").write_bytes(OLD.tobytes())
+    return tmp_path / "old"
+
+
+def compressed_copy(path):
+    path.with_suffix(".hfb").write_bytes(hufblock.compress(path.read_bytes()))
+    return path.with_suffix(".hfb")
+
+
+def mapped(path):
+    with path.open("rb") as file:
+        return mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ)
+
+
+FORMS = {
+    "path": lambda path: path,
+    "name": str,
+    "compressed path": compressed_copy,
+    "bytes": lambda path: path.read_bytes(),
+    "compressed bytes": lambda path: hufblock.compress(path.read_bytes()),
+    "array": lambda path: OLD,
+    "mapping": mapped,
+    "file object": lambda path: io.BytesIO(path.read_bytes()),
+    "open archive": lambda path: hufblock.open(compressed_copy(path)),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_of_a_base_stands_for_every_other(old, form):
+    base = FORMS[form](old)
+    packed = hufblock.compress(NEW, base=base, block_size=65536)
+    assert len(packed) < NEW.nbytes * 0.05
+    assert hufblock.decompress(packed, base=old) == NEW.tobytes()
+    out = np.empty_like(NEW)
+    assert hufblock.decompress(hufblock.compress(NEW, base=old), out, base=base) == NEW.nbytes
+    assert out.tobytes() == NEW.tobytes()
+
+
+@pytest.mark.parametrize("base", [None, "no such file", weights(2), OLD[:1000], NEW], ids=type)
+def test_without_the_right_base_there_is_an_error_of_its_own(old, base):
+    packed = hufblock.compress(NEW, base=old)
+    with pytest.raises(hufblock.BaseError, match="base") as caught:
+        hufblock.decompress(packed, base=base)
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (type(copy), copy.kind, isinstance(copy, hufblock.Error)) == (hufblock.BaseError, "base", True)
+    with pytest.raises(hufblock.BaseError):
+        hufblock.open(io.BytesIO(packed), base=base).read()
+
+
+def test_damage_is_not_blamed_on_the_base(old):
+    packed = bytearray(hufblock.compress(NEW, base=old))
+    packed[len(packed) // 2] ^= 1
+    with pytest.raises(hufblock.Error) as caught:
+        hufblock.decompress(packed, base=old)
+    assert (type(caught.value), caught.value.kind) == (hufblock.Error, "corrupt")
+
+
+def test_files_keep_their_base_alive_and_seek(tmp_path):
+    with hufblock.open(tmp_path / "new.hfb", "wb", base=bytearray(OLD.tobytes()), block_size=65536) as file:
+        gc.collect()
+        file.write(NEW)
+    assert (tmp_path / "new.hfb").stat().st_size < NEW.nbytes * 0.05
+    with hufblock.open(tmp_path / "new.hfb", base=io.BytesIO(OLD.tobytes())) as file:
+        gc.collect()
+        assert (file.seek(300_000), file.read()) == (300_000, NEW.tobytes()[300_000:])
+    with pytest.raises(hufblock.BaseError, match=r"new\.hfb"):
+        hufblock.open(tmp_path / "new.hfb").read()
+
+
+@pytest.mark.parametrize(("mode", "cut"), [("rb", None), ("rb", -1), ("wb", None)])
+def test_a_buffer_is_held_until_its_file_is_closed(mode, cut):
+    base = bytearray(OLD.tobytes())
+    packed = io.BytesIO(hufblock.compress(NEW, base=base)[:cut])
+    with hufblock.open(packed, mode, base=base) as file, pytest.raises(BufferError):
+        base.clear()
+    base.clear()
+    assert file.closed
+
+
+def test_an_exception_from_the_base_is_not_lost():
+    class Unplugged(io.BytesIO):
+        plugged = True
+
+        def read(self, size):
+            if not self.plugged:
+                raise ConnectionResetError("unplugged")
+            return super().read(size)
+
+    base = Unplugged(OLD.tobytes())
+    with hufblock.open(io.BytesIO(hufblock.compress(NEW, base=OLD)), base=base) as file:
+        base.plugged = False
+        with pytest.raises(ConnectionResetError, match="unplugged"):
+            file.read()
+
+
+def test_the_base_is_never_written_to(old, tmp_path):
+    archive = compressed_copy(old)
+    before = archive.read_bytes()
+    (tmp_path / "soft").symlink_to(archive)
+    os.link(archive, tmp_path / "hard")
+    with archive.open("r+b") as opened:
+        for base in (archive, tmp_path / "soft", tmp_path, opened, np.memmap(archive, mode="r")):
+            for output in (archive, tmp_path / "soft", tmp_path / "hard", opened):
+                for mode in "wa":
+                    with pytest.raises(ValueError, match="is the base"):
+                        hufblock.open(output, mode, base=base)
+                with pytest.raises(ValueError, match="is the base"):
+                    save_file({"new": NEW}, output, base=base)
+    assert archive.read_bytes() == before
+
+    memory = OLD.copy()
+    with pytest.raises(ValueError, match="overlaps the base"):
+        hufblock.decompress(hufblock.compress(NEW, base=memory), memory, base=memory)
+    assert memory.tobytes() == OLD.tobytes()
+
+
+@pytest.mark.parametrize(
+    ("options", "error"),
+    [
+        ({"base": 5}, TypeError),
+        ({"base": "old\0"}, ValueError),
+        ({"base": io.RawIOBase()}, ValueError),
+        ({"base": OLD, "compat": 1}, ValueError),
+        ({"base": "no such file"}, hufblock.BaseError),
+    ],
+)
+def test_an_unfit_base_touches_no_file(tmp_path, options, error):
+    with pytest.raises(error):
+        hufblock.open(tmp_path / "new.hfb", "wb", **options)
+    assert os.listdir(tmp_path) == []
+
+
+@pytest.mark.parametrize("form", ["plain", "compressed", "folder"])
+def test_tensors_find_their_partners_by_name(tmp_path, form):
+    before = {"a": weights(3), "b": weights(4, 150_000), "c": weights(5, 90_000)}
+    after = {"head": weights(6, 100)} | {f"model.{name}": nudged(before[name]) for name in "cb"}
+    base = tmp_path / "base"
+    if form == "folder":
+        base.mkdir()
+        for name, tensor in before.items():
+            safetensors.numpy.save_file({name: tensor}, base / f"{name}.safetensors")
+    else:
+        (save_file if form == "compressed" else safetensors.numpy.save_file)(before, base)
+
+    path = tmp_path / "tuned.safetensors.hfb"
+    save_file(after, path, base=base)
+    assert path.stat().st_size < sum(tensor.nbytes for tensor in after.values()) * 0.05
+    assert safetensors.numpy.save(load_file(path, base=base)) == safetensors.numpy.save(after)
+    with safe_open(path, "np", base=base) as file:
+        assert file.get_slice("model.b")[1000:2000].tobytes() == after["model.b"][1000:2000].tobytes()
+    with pytest.raises(hufblock.BaseError, match=r"tuned\.safetensors\.hfb"):
+        load_file(path)
+
+
+def test_a_file_finds_its_namesake_in_a_folder(tmp_path):
+    (tmp_path / "step1").mkdir()
+    for name, array in (("moments.bin", weights(2)), ("weights.bin", OLD), ("zeros.bin", weights(3))):
+        (tmp_path / "step1" / name).write_bytes(array.tobytes())
+    with hufblock.open(tmp_path / "weights.bin.hfb", "wb", base=tmp_path / "step1") as file:
+        file.write(NEW)
+    packed = (tmp_path / "weights.bin.hfb").read_bytes()
+    assert len(packed) < NEW.nbytes * 0.05
+    assert hufblock.decompress(packed, base=tmp_path / "step1") == NEW.tobytes()
