@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # command.sh HUFBLOCK FOLDER
-# Times the command beside cat and cp, with two threads, on 1 GB made of the files in FOLDER. It needs 3 GB in /dev/shm.
+# Times the command beside cat and cp, with two threads, on 1 GB made of the files in FOLDER: from a file, to a file,
+# through pipes, and as 8,192 small files. It needs 3.5 GB in /dev/shm.
 set -euo pipefail
 if (($# != 2)); then
   echo "usage: bench/command.sh HUFBLOCK FOLDER" >&2
@@ -25,6 +26,11 @@ truncate -s "$size" data
 ./hufblock data
 ./hufblock -dc data.hfb | cmp - data
 
-race() { hyperfine --shell=none --warmup 1 --runs 5 --prepare 'rm -f copy' "$@"; }
+race() { hyperfine --shell=none --warmup 1 --runs 5 --prepare 'rm -rf copy' "$@"; }
 race 'cat data' './hufblock -T2 -c data' './hufblock -T2 -dc data.hfb'
 race 'cp data copy' './hufblock -T2 -o copy data' './hufblock -T2 -d -o copy data.hfb'
+race "sh -c 'cat data | cat'" "sh -c 'cat data | ./hufblock -T2 | cat'" "sh -c 'cat data.hfb | ./hufblock -T2 -d | cat'"
+
+mkdir tree
+head -c 256M data | split --bytes=32K --suffix-length=4 - tree/
+race 'cp -r tree copy' './hufblock -T1 -r --output-dir copy tree' './hufblock -T2 -r --output-dir copy tree'

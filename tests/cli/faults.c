@@ -72,11 +72,13 @@ ssize_t pread(int fd, void* buffer, size_t size, off_t offset) {
 }
 
 /* Stands for a fault in the encoder or in memory: every long write to a file has one wrong bit. */
-ssize_t write(int fd, const void* data, size_t size) {
-  if (!active("wrong-bit") || size < 1000 || !is_output(fd)) return REAL(write)(fd, data, size);
+ssize_t pwrite(int fd, const void* data, size_t size, off_t offset) {
+  static _Atomic int writes;
+  if (active("pause-in-write") && writes++ == 0) raise(SIGSTOP);
+  if (!active("wrong-bit") || size < 1000 || !is_output(fd)) return REAL(pwrite)(fd, data, size, offset);
   char* copy = memcpy(malloc(size), data, size);
   copy[size / 2] ^= 1;
-  const ssize_t result = REAL(write)(fd, copy, size);
+  const ssize_t result = REAL(pwrite)(fd, copy, size, offset);
   free(copy);
   return result;
 }
@@ -106,6 +108,7 @@ int fsync(int fd) {
 
 int linkat(int from_directory, const char* from, int to_directory, const char* to, int flags) {
   trace("name");
+  if (active("pause-in-link")) raise(SIGSTOP);
   return active("no-link") ? refuse(EPERM) : REAL(linkat)(from_directory, from, to_directory, to, flags);
 }
 
@@ -116,6 +119,7 @@ int renameat(int from_directory, const char* from, int to_directory, const char*
 
 int renameat2(int from_directory, const char* from, int to_directory, const char* to, unsigned flags) {
   trace("name");
+  if (active("pause-in-link")) raise(SIGSTOP);
   return active("no-rename-flags") ? refuse(EINVAL) : REAL(renameat2)(from_directory, from, to_directory, to, flags);
 }
 

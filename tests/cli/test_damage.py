@@ -69,6 +69,13 @@ def test_trailing_garbage_is_caught(feed, mode, garbage):
     feed(pack(DATA) + garbage, mode, status=1)
 
 
+@pytest.mark.parametrize("args", ["-t", "-l", "-dc", "-dc --pass-through", "--range 0:"])
+def test_zeros_after_the_last_frame_are_accepted(feed, args):
+    result = feed(pack(DATA) + bytes(10000), *args.split())
+    assert result.stderr == ""
+    assert args in ("-t", "-l") or result.stdout == DATA
+
+
 def test_joined_files_read_as_one(feed):
     archive = pack(b"") + pack(DATA[:5000]) + pack(b"") + pack(DATA[5000:]) + pack(b"")
     assert feed(archive, "-dc").stdout == DATA

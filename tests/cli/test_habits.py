@@ -113,6 +113,9 @@ def test_options_may_follow_files_whatever_the_environment():
         ("--decomp a", "unknown option --decomp"),
         ("--flush-timeout 1s", "a number from 1"),
         ("--flush-timeout 5 --format hfmn", "cannot be used with --format"),
+        ("--base a --compat=1 a", "--base cannot"),
+        ("--base a --format hfmn a", "--base cannot"),
+        ("--base a --flush-timeout 5", "--base cannot"),
         ("--null a", "--null needs"),
         ("--files-from - -", "no standard input"),
         ("--files-from a -o b", "one input"),
@@ -166,6 +169,19 @@ def test_tar_can_use_it_both_ways_with_compression_flags():
     subprocess.run([*tar, "-c", "in"], check=True)
     subprocess.run([*tar, "-x", "-C", "out"], check=True)
     assert read("out/in/a") == DATA
+
+
+def test_zeros_after_the_last_frame_do_not_trouble_tar_or_rm():
+    write("in/a")
+    os.mkdir("out")
+    tar = ["tar", "-I", f"'{BINARY}'", "-f"]
+    subprocess.run([*tar, "x.hfb", "-c", "in"], check=True)
+    subprocess.run(["dd", "if=x.hfb", "of=padded.hfb", "bs=64K", "conv=sync", "status=none"], check=True)
+    assert read("padded.hfb").endswith(bytes(10000))
+    subprocess.run([*tar, "padded.hfb", "-x", "-C", "out"], check=True)
+    assert read("out/in/a") == DATA
+    run("-d", "--rm", "padded.hfb")
+    assert read("padded") == unpack(read("x.hfb")) and "padded.hfb" not in names()
 
 
 def test_one_bad_file_does_not_stop_the_others():

@@ -25,8 +25,12 @@ bool run(Settings given) {
   if (given.verbosity == Verbosity::quiet) silence_warnings();
   hufblock::Context context;
   given.codec.context = &context;
-  Plan plan = make_plan(given);
-  Guard guard(std::move(plan.inputs));
+  const BaseFiles base_files(given.base);
+  if (given.mode == Mode::compress && given.remove_source) base_files.make_durable();
+  std::optional<hufblock::Base> base;
+  if (!given.base.empty()) given.codec.base = &base.emplace(given.base);
+  Plan plan = make_plan(given, base_files);
+  Guard guard(std::move(plan.inputs), base_files);
   Listing listing(given);
 
   const bool succeeded = for_each_input(plan.items, given, [&](const Input& input, const Settings& settings) {

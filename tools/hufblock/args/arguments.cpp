@@ -114,6 +114,7 @@ void apply(const GivenOption& given, Request& request) {
     case Option::recursive: settings.recursive = true; break;
     case Option::files_from: settings.name_lists.push_back(value); break;
     case Option::null: settings.zero_ends_names = true; break;
+    case Option::base: settings.base = value; break;
     case Option::force: settings.force = true; break;
     case Option::keep: settings.remove_source = false; break;
     case Option::rm: settings.remove_source = true; break;
@@ -226,6 +227,11 @@ void check_combinations(const Settings& settings) {
          "--json needs --list, --analyze or --bench");
   forbid(settings.tree == Tree::dot && (settings.json || settings.codes),
          "--tree=dot prints the graph alone; it cannot be used with --json or --codes");
+  if (!settings.base.empty() && !settings.reads_archives()) {
+    forbid(settings.format == Format::hfmn, "--base cannot be used with --format hfmn");
+    forbid(settings.codec.compat != 0, "--base cannot be used with --compat=1");
+    forbid(settings.flush_timeout.has_value(), "--base cannot be used with --flush-timeout");
+  }
   if (settings.mode == Mode::compress && settings.format == Format::hfmn) {
     forbid(settings.to_stdout && several, "HFMN files cannot be joined; give --stdout one input");
     forbid(settings.flush_timeout.has_value(), "--flush-timeout cannot be used with --format hfmn");
@@ -264,6 +270,7 @@ std::optional<Settings> parse_arguments(int argc, char* const* argv) {
   check_combinations(settings);
   apply_environment(request);
   settings.shows_progress = settings.verbosity != Verbosity::quiet && isatty(STDERR_FILENO) != 0;
+  if (settings.mode == Mode::list) settings.base.clear();  // A listing tells of the base without reading it.
   if (settings.reads_archives()) {
     settings.codec = {.threads = settings.codec.threads, .max_output = settings.codec.max_output};
   }

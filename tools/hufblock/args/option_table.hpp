@@ -30,6 +30,7 @@ enum class Option {
   recursive,
   files_from,
   null,
+  base,
   force,
   keep,
   rm,
@@ -80,6 +81,7 @@ inline constexpr Spelling kSpellings[] = {
     {"--recursive", Option::recursive, Value::none},
     {"--files-from", Option::files_from, Value::required},
     {"--null", Option::null, Value::none},
+    {"--base", Option::base, Value::required},
     {"-f", Option::force, Value::none},
     {"--force", Option::force, Value::none},
     {"-k", Option::keep, Value::none},
@@ -140,6 +142,7 @@ Files:
   -r, --recursive          Descend into directories
   --files-from FILE        Take more inputs from FILE, one name to a line
   --null                   Names in that list end with a zero byte
+  --base PATH              Code against PATH, which restoring then needs too
   -f, --force              Replace outputs, follow links, use a terminal
   -k, --keep               Keep sources (the default)
   --rm                     Remove each source once its output is on disk

@@ -43,6 +43,7 @@ struct Settings {
 
   Format format = Format::hfb;
   hufblock::Options codec;
+  std::string base;  // empty without --base
   std::optional<Range> range;
   bool salvage = false;
   bool pass_through = false;

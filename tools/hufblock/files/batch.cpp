@@ -41,6 +41,9 @@ bool attempt(const Item& item, const Settings& settings, const Handler& handle) 
     throw;
   } catch (const FileError& error) {
     say(error.what());
+  } catch (const hufblock::Error& error) {
+    const bool lacks_base = error.status() == HUFBLOCK_ERROR_BASE && settings.base.empty();
+    say(item.name() + ": " + error.what() + (lacks_base ? "; give it with --base" : ""));
   } catch (const std::bad_alloc&) {
     say(item.name() + ": out of memory");
   } catch (const std::exception& error) {

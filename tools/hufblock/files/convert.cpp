@@ -13,7 +13,8 @@ namespace hfb::cli {
 namespace {
 
 // Why --rm must leave the source alone, or null if the output will be a whole copy on disk.
-const char* reason_to_keep(const Input& input, const Settings& settings, const Output& output) {
+const char* reason_to_keep(const Input& input, const Settings& settings, const Output& output, const BaseFiles& base) {
+  if (base.contains(input.status())) return "it is the base, or a part of it";
   if (!output.is_new_file()) return "the output is not a new regular file";
   if (!input.is_regular()) return "it is not a regular file";
   if (settings.range) return "--range decodes only a part of it";
@@ -60,14 +61,15 @@ std::string verdict(const Settings& settings, const Outcome& outcome) {
 void convert(const Input& input, const Settings& settings, Guard& guard) {
   Output output(input, settings, guard);
   bool removes = settings.remove_source && !input.item().is_stdin();
-  if (const char* reason = removes ? reason_to_keep(input, settings, output) : nullptr) {
+  if (const char* reason = removes ? reason_to_keep(input, settings, output, guard.base()) : nullptr) {
     warn(fmt::format("{}: --rm keeps it, because {}", input.name(), reason));
     removes = false;
   }
   if (removes) outwait_timestamp(input.status());
 
   const Outcome outcome = run_codec(input, settings, &output);
-  if (removes && outcome.totals && settings.mode == Mode::compress) read_back(output, settings, *outcome.totals);
+  const bool compresses = settings.mode == Mode::compress;
+  if (removes && outcome.totals && compresses) read_back(output, settings, *outcome.totals);
   output.commit(removes);
   if (outcome.damage) throw FileError(input.name(), *outcome.damage);
   if (outcome.totals && settings.verbosity == Verbosity::verbose) {
@@ -75,7 +77,8 @@ void convert(const Input& input, const Settings& settings, Guard& guard) {
   }
 
   if (removes && outcome.totals) {
-    input.remove(settings.mode == Mode::compress ? outcome.totals->original_size : outcome.totals->compressed_size);
+    if (compresses) guard.base().require_unchanged();
+    input.remove(compresses ? outcome.totals->original_size : input.end_of_zeros(outcome.totals->compressed_size));
   } else if (input.changed()) {
     warn(input.name() + ": changed while it was read");
   }

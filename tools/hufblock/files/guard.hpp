@@ -3,6 +3,7 @@
 
 #include <mutex>
 
+#include "files/base_files.hpp"
 #include "files/status.hpp"
 
 namespace hfb::cli {
@@ -10,7 +11,9 @@ namespace hfb::cli {
 // Any thread may use it.
 class Guard {
  public:
-  explicit Guard(FileIds inputs) : ids_(std::move(inputs)) {}
+  Guard(FileIds inputs, const BaseFiles& base) : base_(base), ids_(std::move(inputs)) {}
+
+  [[nodiscard]] const BaseFiles& base() const { return base_; }
 
   // Hold this from the last look at a name until the output has taken it, and while creating directories. Paths that
   // differ can be one name, through links or on a file system that ignores case.
@@ -32,6 +35,7 @@ class Guard {
   bool stdout_is_torn = false;
 
  private:
+  const BaseFiles& base_;
   std::mutex names_mutex_;
   mutable std::mutex ids_mutex_;
   FileIds ids_;

@@ -44,19 +44,19 @@ hufblock::Source source_without_holes(int fd, uint64_t size) {
   return hufblock::Source::random(read_at, size);
 }
 
-void for_each_data_extent(uint64_t offset, hufblock::Bytes bytes,
-                          const std::function<void(uint64_t offset, hufblock::Bytes data)>& write) {
+bool for_each_data_extent(uint64_t offset, hufblock::Bytes bytes,
+                          const std::function<bool(uint64_t offset, hufblock::Bytes data)>& write) {
   size_t data_start = 0;
   const auto write_up_to = [&](size_t end) {
-    if (end > data_start) write(offset + data_start, bytes.subspan(data_start, end - data_start));
+    return end == data_start || write(offset + data_start, bytes.subspan(data_start, end - data_start));
   };
   for (size_t at = 0, size = 0; at < bytes.size(); at += size) {
     size = std::min<size_t>(kPageSize - (offset + at) % kPageSize, bytes.size() - at);
     if (std::memcmp(bytes.data() + at, kZeroPage.data(), size) != 0) continue;
-    write_up_to(at);
+    if (!write_up_to(at)) return false;
     data_start = at + size;
   }
-  write_up_to(bytes.size());
+  return write_up_to(bytes.size());
 }
 
 }  // namespace hfb::cli

@@ -18,8 +18,8 @@ bool has_holes(int fd, const FileStatus& status);
 hufblock::Source source_without_holes(int fd, uint64_t size);
 
 // `bytes` belong at `offset` in a file. Calls `write` for the parts that hold data, in order, and leaves out the pages
-// of the file, or the parts of them in `bytes`, that hold only zeros.
-void for_each_data_extent(uint64_t offset, hufblock::Bytes bytes,
-                          const std::function<void(uint64_t offset, hufblock::Bytes data)>& write);
+// of the file, or the parts of them in `bytes`, that hold only zeros. Returns false as soon as `write` does.
+bool for_each_data_extent(uint64_t offset, hufblock::Bytes bytes,
+                          const std::function<bool(uint64_t offset, hufblock::Bytes data)>& write);
 
 }  // namespace hfb::cli

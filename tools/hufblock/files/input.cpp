@@ -3,6 +3,9 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+#include <cstdio>
 #include <memory>
 
 #include "files/holes.hpp"
@@ -59,6 +62,17 @@ bool Input::changed() const {
   return !now || !same_version(status_, *now);
 }
 
+uint64_t Input::end_of_zeros(uint64_t offset) const {
+  std::array<uint8_t, BUFSIZ> buffer{};
+  while (const size_t size = read_some(fd(), buffer, offset)) {
+    const std::span bytes = std::span(buffer).first(size);
+    const size_t zeros = std::ranges::find_if(bytes, [](uint8_t byte) { return byte != 0; }) - bytes.begin();
+    offset += zeros;
+    if (zeros < size) break;
+  }
+  return offset;
+}
+
 void Input::remove(uint64_t bytes_read) const {
   const std::optional<FileStatus> named = status_of(item_.path);
   if (!named || !same_version(status_, *named) || changed()) {
@@ -76,8 +90,14 @@ void Input::remove(uint64_t bytes_read) const {
   }
 }
 
-hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd) {
+hufblock::Options options_for(const Input& input, const Settings& settings) {
   hufblock::Options options = settings.codec;
+  if (!input.item().is_stdin()) options.input_name = input.item().path;
+  return options;
+}
+
+hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd) {
+  hufblock::Options options = options_for(input, settings);
   if (!settings.shows_progress || isatty(output_fd) != 0) return options;
   const auto bar = std::make_shared<ProgressBar>(input.name(), settings.range ? std::nullopt : input.expected_size(),
                                                  settings.reads_archives());

@@ -31,6 +31,9 @@ class Input {
   // Whether the file was written to since it was opened. See outwait_timestamp.
   [[nodiscard]] bool changed() const;
 
+  // Where the zeros that start at `offset` in a regular file end. Tapes and dd pad an archive with them.
+  [[nodiscard]] uint64_t end_of_zeros(uint64_t offset) const;
+
   // Removes the name, or throws FileError if the file has changed, was not read whole, or has lost that name.
   void remove(uint64_t bytes_read) const;
 
@@ -42,7 +45,10 @@ class Input {
   bool skips_holes_ = false;
 };
 
-// The options for a call on `input`, with a progress bar if one is wanted. The bar is erased when the last copy of
+// The options for a call on `input`. They hold its name, which picks its counterpart in a base.
+hufblock::Options options_for(const Input& input, const Settings& settings);
+
+// The same with a progress bar if one is wanted. The bar is erased when the last copy of
 // them is destroyed. `output_fd` is where the data goes meanwhile, or -1: the bar is not drawn across data.
 hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd = -1);
 

@@ -6,7 +6,6 @@
 #include <sys/vfs.h>
 
 #include "files/attributes.hpp"
-#include "files/holes.hpp"
 #include "files/paths.hpp"
 #include "terminal/console.hpp"
 #include "terminal/errors.hpp"
@@ -66,21 +65,22 @@ Descriptor open_proc_link(const std::string& path, const std::string& link_name,
 Output::Output(const Input& input, const Settings& settings, Guard& guard)
     : input_(input), settings_(settings), guard_(guard), path_(output_path(input, settings)) {
   if (!is_stdout()) open_path();
-  makes_holes_ = settings.sparse && settings.mode == Mode::decompress;
   if (!staged_) prepare_in_place();
+  writer_.emplace(fd(), is_new_file(), settings.sparse && settings.mode == Mode::decompress);
 }
 
 // What is written in place stays after a failure, so it must include any zeros at its end.
 Output::~Output() {
   if (committed_ || staged_) return;
-  [[maybe_unused]] const bool a_failure_is_reported_already = end_last_hole();
-  if (is_stdout() && settings_.mode == Mode::compress && end_ != 0) guard_.stdout_is_torn = true;
+  [[maybe_unused]] const bool a_failure_is_reported_already = writer_->finish();
+  if (is_stdout() && settings_.mode == Mode::compress && writer_->has_begun()) guard_.stdout_is_torn = true;
 }
 
 void Output::prepare_in_place() {
   const std::optional<FileStatus> status = status_of(fd());
   if (!status || was_closed(fd())) fail("is closed");
   if (overlaps(input_.status(), *status)) fail("is the same file as " + input_.name());
+  if (guard_.base().contains(*status)) fail(kPartOfBase);
   if (settings_.mode == Mode::compress && !settings_.force && isatty(fd()) != 0) {
     fail("is a terminal; compressed data goes to one only with -f (-h prints the help)");
   }
@@ -88,11 +88,6 @@ void Output::prepare_in_place() {
     fail("ends in an unfinished frame, so " + input_.name() + " and all later inputs are left out");
   }
   if (S_ISFIFO(status->st_mode)) enlarge_pipe(fd());
-
-  // Seeking makes a hole only at the end of a file, and not in append mode. Elsewhere old bytes would stay.
-  const off_t position = makes_holes_ && S_ISREG(status->st_mode) ? lseek(fd(), 0, SEEK_CUR) : -1;
-  makes_holes_ = position >= 0 && position >= status->st_size && (fcntl(fd(), F_GETFL) & O_APPEND) == 0;
-  if (makes_holes_) position_ = end_ = position;
 }
 
 void Output::open_path() {
@@ -127,7 +122,11 @@ void Output::stage(const std::optional<FileStatus>& existing) {
   if (existing) check_replaceable(*existing);
   if (!settings_.output_directory.empty()) missing_directories_ = missing_directories(input_.item());
   const std::string& outermost = missing_directories_.empty() ? path_ : missing_directories_.front().path;
-  staged_.emplace(path_, split_path(outermost).directory, creation_mode(input_, existing));
+  const std::string staging = split_path(outermost).directory;
+  if (settings_.mode == Mode::compress && guard_.base().encloses(staging)) {
+    fail("would lie in the base, which must stay as it is");
+  }
+  staged_.emplace(path_, staging, creation_mode(input_, existing));
 }
 
 // As in gzip, -f replaces a symbolic link itself, and leaves its target alone.
@@ -136,6 +135,7 @@ void Output::check_replaceable(const FileStatus& existing) const {
   if (!S_ISREG(existing.st_mode) && !S_ISLNK(existing.st_mode)) {
     fail("is not a regular file; name it with -o to write into it");
   }
+  if (guard_.base().depends_on(path_)) fail(kPartOfBase);
   if (guard_.is_in_use(existing)) {
     fail("is an input or an output of this same run; not replaced by the output for " + input_.name());
   }
@@ -148,33 +148,19 @@ int Output::fd() const {
 }
 
 void Output::write(hufblock::Bytes bytes) {
-  const uint64_t offset = std::exchange(end_, end_ + bytes.size());
-  if (!makes_holes_) return write_after_hole(offset, bytes);
-  for_each_data_extent(offset, bytes, [this](uint64_t at, hufblock::Bytes data) { write_after_hole(at, data); });
+  if (!writer_->append(bytes)) fail(with_errno("write error"));
 }
 
+// Nobody can see a new file yet, so each thread may write its block without waiting for those before it.
 hufblock::Sink Output::sink() {
-  return hufblock::Sink::stream([this](hufblock::Bytes bytes) { write(bytes); });
-}
-
-// The seek is relative, since standard error or another process may share the descriptor's position.
-void Output::write_after_hole(uint64_t offset, hufblock::Bytes data) {
-  const auto hole = static_cast<off_t>(offset - position_);
-  if ((hole != 0 && lseek(fd(), hole, SEEK_CUR) < 0) || !write_all(fd(), data)) {
-    position_ = end_;  // The bytes that were not written are no hole.
-    fail(with_errno("write error"));
-  }
-  position_ = offset + data.size();
-}
-
-// A file grows only when something is written, so the last zero is. Truncating could cut off another writer's data.
-bool Output::end_last_hole() {
-  const auto hole = static_cast<off_t>(end_ - std::exchange(position_, end_));
-  return hole == 0 || (lseek(fd(), hole - 1, SEEK_CUR) >= 0 && write_all(fd(), std::string_view("\0", 1)));
+  if (!is_new_file()) return hufblock::Sink::stream([this](hufblock::Bytes bytes) { write(bytes); });
+  return hufblock::Sink::random([this](uint64_t offset, hufblock::Bytes bytes) {
+    if (!writer_->write_at(offset, bytes)) fail(with_errno("write error"));
+  });
 }
 
 void Output::commit(bool durable) {
-  if (!end_last_hole()) fail(with_errno("write error"));
+  if (!writer_->finish()) fail(with_errno("write error"));
   committed_ = true;
   if (in_place_ && !in_place_.close()) fail(with_errno("cannot close"));
   if (staged_) publish(durable);

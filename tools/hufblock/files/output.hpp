@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "args/settings.hpp"
+#include "files/data_writer.hpp"
 #include "files/directories.hpp"
 #include "files/guard.hpp"
 #include "files/input.hpp"
@@ -27,7 +28,7 @@ class Output {
   [[nodiscard]] std::string name() const { return is_stdout() ? "standard output" : path_; }
   [[nodiscard]] bool is_new_file() const { return staged_.has_value(); }
 
-  // Both append. A failure comes out as this output's own error, also through the library.
+  // Use one of the two. A failure comes out as this output's own error, also through the library.
   void write(hufblock::Bytes bytes);
   [[nodiscard]] hufblock::Sink sink();
 
@@ -44,8 +45,6 @@ class Output {
   void stage(const std::optional<FileStatus>& existing);
   void check_replaceable(const FileStatus& existing) const;
   void prepare_in_place();
-  void write_after_hole(uint64_t offset, hufblock::Bytes data);
-  [[nodiscard]] bool end_last_hole();
   void publish(bool durable);
 
   const Input& input_;
@@ -55,11 +54,7 @@ class Output {
   std::optional<StagedFile> staged_;
   std::vector<MissingDirectory> missing_directories_;
   Descriptor in_place_;
-
-  // Offsets in the file if it can have holes, and otherwise counts of bytes. Between the two lies a hole.
-  uint64_t position_ = 0;  // of the descriptor
-  uint64_t end_ = 0;       // of all that was given to `write`
-  bool makes_holes_ = false;
+  std::optional<DataWriter> writer_;  // set once the descriptor is open
   bool committed_ = false;
 };
 

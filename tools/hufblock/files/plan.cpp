@@ -22,17 +22,22 @@ std::string mirrored_root(const std::string& directory) {
 
 class Planner {
  public:
-  explicit Planner(const Settings& settings) : settings_(settings) {
+  Planner(const Settings& settings, const BaseFiles& base) : settings_(settings), base_(base) {
     const bool filters = settings.output.empty() && settings.reads_stdin();
     const bool prints = settings.converts() ? settings.to_stdout || filters : settings.mode != Mode::test;
     if (prints) stdout_ = status_of(STDOUT_FILENO);
+    if (stdout_ && base.contains(*stdout_)) throw StdoutError(kPartOfBase);
   }
 
   void add_operand(const std::string& operand) {
     Item item{operand};
     if (!item.is_stdin()) item.path = with_implied_suffix(operand);
     const std::optional<FileStatus> status = item.is_stdin() ? status_of(STDIN_FILENO) : status_of(item.path);
-    if (status && S_ISDIR(status->st_mode) && settings_.recursive && !item.is_stdin() && may_enter(item.path)) {
+    const bool is_directory = status && S_ISDIR(status->st_mode);
+    if (status && !item.is_stdin() && is_within_base(is_directory ? item.path : split_path(item.path).directory)) {
+      return fail(FileError(item.path, "lies in the base, so it would be coded against itself"));
+    }
+    if (is_directory && settings_.recursive && !item.is_stdin() && may_enter(item.path)) {
       return add_tree(item.path);
     }
     if (status && is_stdout(*status)) throw FileError(item.name(), "is also the standard output; nothing was written");
@@ -67,6 +72,11 @@ class Planner {
     return follows_links(settings_) || (status && !S_ISLNK(status->st_mode));
   }
 
+  // Such a file's archive would hold next to nothing, yet look like a copy of it.
+  [[nodiscard]] bool is_within_base(const std::string& directory) const {
+    return settings_.mode == Mode::compress && base_.encloses(directory);
+  }
+
   [[nodiscard]] bool is_stdout(const FileStatus& status) const { return stdout_ && overlaps(status, *stdout_); }
 
   [[nodiscard]] bool wants_name(const std::string& path) const {
@@ -94,7 +104,10 @@ class Planner {
   void add_entry(const std::string& path, const std::string& mirror) {
     std::optional<FileStatus> status = link_status_of(path);
     if (!status) return fail(FileError(path, std::strerror(errno)));
-    if (S_ISDIR(status->st_mode)) return walk(path, mirror + split_path(path).name + '/');
+    if (S_ISDIR(status->st_mode)) {
+      if (is_within_base(path)) return warn(path + ": is the base; skipped");
+      return walk(path, mirror + split_path(path).name + '/');
+    }
     if (!wants_name(path)) return;
     if (S_ISLNK(status->st_mode)) {
       if (!follows_links(settings_)) return warn(path + ": is a symbolic link; skipped");
@@ -136,6 +149,7 @@ class Planner {
   }
 
   const Settings& settings_;
+  const BaseFiles& base_;
   std::optional<FileStatus> stdout_;       // set if this run writes there
   std::unordered_set<std::string> paths_;  // of the inputs and outputs so far
   Plan plan_;
@@ -143,12 +157,12 @@ class Planner {
 
 }  // namespace
 
-Plan make_plan(const Settings& settings) {
+Plan make_plan(const Settings& settings, const BaseFiles& base) {
   if (const std::string& directory = settings.output_directory; !directory.empty()) {
     const std::optional<FileStatus> status = status_of(directory);
     if (status && !S_ISDIR(status->st_mode)) throw FileError(directory, "is not a directory");
   }
-  Planner planner(settings);
+  Planner planner(settings, base);
   for (const std::string& operand : settings.operands) planner.add_operand(operand);
   for (const std::string& list : settings.name_lists) planner.add_list(list);
   return planner.finish();

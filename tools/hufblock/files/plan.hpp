@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "args/settings.hpp"
+#include "files/base_files.hpp"
 #include "files/status.hpp"
 
 namespace hfb::cli {
@@ -29,8 +30,8 @@ struct Plan {
   bool complete = true;  // false if a directory could not be read, which has been reported
 };
 
-// Throws FileError if standard output is to be written and is one of the inputs, or if a list cannot be read.
-Plan make_plan(const Settings& settings);
+// Throws FileError if standard output is to be written and is an input or the base, or if a list cannot be read.
+Plan make_plan(const Settings& settings, const BaseFiles& base);
 
 // gzip's rule: a symbolic link is followed only with -f, or if no file is named after it and it is not removed.
 bool follows_links(const Settings& settings);

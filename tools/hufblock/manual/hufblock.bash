@@ -35,6 +35,7 @@ _hufblock() {
     -r --recursive
     --files-from
     --null
+    --base
     -f --force
     -k --keep
     --rm
@@ -65,6 +66,7 @@ _hufblock() {
     -o | --output) kind='file' ;;
     --output-dir) kind='directory' ;;
     --files-from) kind='file' ;;
+    --base) kind='file' ;;
     -T | --threads) return ;;
     -B | --block-size) choices='64K 256K 1M 4M 16M' ;;
     --filter) choices='auto none planes float delta' ;;

@@ -56,6 +56,12 @@ SECTIONS = {
         ),
         Option("--null", "Names in that list end with a zero byte", "`find -print0` writes such a list."),
         Option(
+            "--base",
+            "Code against PATH, which restoring then needs too",
+            "It is a file, an archive that needs no base itself, or a directory of those.",
+            value="PATH",
+        ),
+        Option(
             "-f --force",
             "Replace outputs, follow links, use a terminal",
             "It also compresses names that already have a suffix, and writes over a block device.",

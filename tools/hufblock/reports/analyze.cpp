@@ -70,7 +70,7 @@ std::string summary(const AnalysisReport& report) {
 void analyze(const Input& input, const Settings& settings) {
   AnalysisReport report = measure(input, with_progress(input, settings));
   if (settings.tree == Tree::dot) return print(tree_as_dot(report.codes));
-  refine_profile(input, settings.codec, report);
+  refine_profile(input, options_for(input, settings), report);
   if (settings.json) return print(json_line(report, settings.codes, settings.tree == Tree::text));
 
   std::string text = printable(input.name()) + '\n' + summary(report);

@@ -189,7 +189,7 @@ void bench(const Input& input, const Settings& settings) {
                          "level", "main method"));
   print_text(fmt::format(kResultRow, "memcpy", 1, "-", grouped(report.bytes), "100.0%", copying, copying, "-", "-"));
 
-  for (const hufblock::Options& options : sweep(settings.codec, runner.size())) {
+  for (const hufblock::Options& options : sweep(options_for(input, settings), runner.size())) {
     const Measurement& m = report.measurements.emplace_back(runner.measure(options));
     print_text(fmt::format(kResultRow, m.kernel, m.threads, size_argument(m.block_size), grouped(m.compressed_size),
                            percentage(m.compressed_size, report.bytes), megabytes(m.compress_speed),

@@ -55,6 +55,10 @@ std::string json_line(const std::vector<ListReport>& reports) {
     file["original_size"] = report.totals.original_size;
     file["frames"] = report.totals.frames;
     file["blocks"] = report.totals.blocks;
+    for (const hufblock::BaseName& base : report.bases) {
+      file["bases"].push_back(object_for(base.name));
+      file["bases"].back()["size"] = base.size;
+    }
     if (report.methods) file["methods"] = *report.methods;
     files.push_back(std::move(file));
   }

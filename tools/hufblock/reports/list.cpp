@@ -14,20 +14,16 @@ namespace {
 
 constexpr const char* kListRow = "{:>14} {:>14} {:>7} {:>7} {:>8}  {}\n";
 
-ListReport inspect(const Input& input, const Settings& settings) {
-  ListReport report;
-  report.name = input.item().path;
-  const bool wants_methods = settings.verbosity == Verbosity::verbose;
+ListReport examine(const Input& input, const Settings& settings) {
+  hufblock::Inspection found = hufblock::inspect(input.source(), with_progress(input, settings));
+  ListReport report{input.item().path, found.totals, std::move(found.bases), std::nullopt};
+  if (settings.verbosity != Verbosity::verbose) return report;
   if (const std::optional<hufblock::Archive> archive = open_archive(input, settings.codec)) {
-    report.totals = archive->totals();
-    if (!wants_methods) return report;
     Methods& methods = report.methods.emplace();
     archive->describe([&](const char* method, uint64_t length) { methods[method] += length; });
-    return report;
+  } else {
+    warn(input.name() + ": methods are listed only for a file that can seek");
   }
-  if (wants_methods) warn(input.name() + ": methods are listed only for a file that can seek");
-  report.totals =
-      hufblock::decompress_stream(input.source(), hufblock::Sink::discard(), with_progress(input, settings));
   return report;
 }
 
@@ -39,12 +35,16 @@ std::string row(const hufblock::Totals& totals, const std::string& name) {
 }  // namespace
 
 void Listing::add(const Input& input) {
-  const ListReport& report = reports_.emplace_back(inspect(input, settings_));
+  const ListReport& report = reports_.emplace_back(examine(input, settings_));
   if (settings_.json) return;
   if (reports_.size() == 1 && settings_.verbosity != Verbosity::quiet) {
     print(fmt::format(kListRow, "compressed", "original", "ratio", "frames", "blocks", "name"));
   }
-  print(row(report.totals, printable(report.name)) + (report.methods ? method_table(*report.methods) : ""));
+  std::string text = row(report.totals, printable(report.name));
+  for (const hufblock::BaseName& base : report.bases) {
+    text += fmt::format("    needs the base {} ({} bytes)\n", printable(base.name), base.size);
+  }
+  print(text + (report.methods ? method_table(*report.methods) : ""));
 }
 
 void Listing::finish() const {

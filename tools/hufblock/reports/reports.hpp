@@ -1,7 +1,7 @@
 // What --list, --analyze and --bench find, as plain data that is printed as text or as JSON.
 #pragma once
 
-#include <hufblock/hufblock.h>
+#include <hufblock/hufblock.hpp>
 
 #include <cstdint>
 #include <map>
@@ -17,7 +17,8 @@ using Methods = std::map<std::string, uint64_t>;
 struct ListReport {
   std::string name;
   hufblock_totals totals{};
-  std::optional<Methods> methods;  // with -v
+  std::vector<hufblock::BaseName> bases;  // what restoring it needs
+  std::optional<Methods> methods;         // with -v
 };
 
 // One or more blocks of the input, for the plot.
