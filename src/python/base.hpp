@@ -34,8 +34,8 @@ class Base {
   [[nodiscard]] bool overlaps(nb::handle out) const { return buffer_ && buffer_->overlaps(Buffer::output(out)); }
 
  private:
-  Base(hufblock::Base base, std::unique_ptr<const Buffer>&& buffer, nb::object&& read_at)
-      : buffer_(std::move(buffer)), read_at_(std::move(read_at)), base_(std::move(base)) {}
+  Base(const hufblock::Base& base, std::unique_ptr<const Buffer>&& buffer, nb::object&& read_at)
+      : buffer_(std::move(buffer)), read_at_(std::move(read_at)), base_(base) {}
 
   static hufblock::Base open(const hufblock::Source& source, const nb::bytes& name) {
     const std::string text(name.c_str());

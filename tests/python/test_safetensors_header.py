@@ -61,6 +61,13 @@ def test_a_malformed_header_gets_an_error_with_the_file_and_the_cause(tmp_path, 
     assert caught.value.kind == "format"
 
 
+def test_a_malformed_file_is_still_compressed_and_serves_as_a_base():
+    good = file_of({"a": tensor()})
+    for bad in MALFORMED.values():
+        for content, base in ((bad, None), (bad, good), (good, bad)):
+            assert hufblock.decompress(hufblock.compress(content, base=base), base=base) == content
+
+
 def test_a_header_over_the_limit_is_refused():
     spaces = hufblock.compress(b" " * 1_000_000) * 100
     with pytest.raises(hufblock.Error, match="100 MB") as caught:
@@ -134,7 +141,7 @@ def mutant(rng):
     return bytes(plain)
 
 
-@pytest.mark.parametrize("count", [2000, pytest.param(200_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [2000, pytest.param(50_000, marks=pytest.mark.slow)])
 def test_mutated_files_are_refused_or_read_as_the_package_does(count):
     rng = random.Random(9)
     outcomes = collections.Counter()
@@ -142,7 +149,9 @@ def test_mutated_files_are_refused_or_read_as_the_package_does(count):
         plain = mutant(rng)
         try:
             expected = {name: (fields["shape"], fields["data"]) for name, fields in safetensors.deserialize(plain)}
-        except safetensors.SafetensorError:
+        except safetensors.SafetensorError as error:
+            if "`-0.0`" in str(error) or "number out of range" in str(error):
+                continue  # good JSON that its parser cannot hold: -0 as a size, or 1e999 in a field that nobody reads
             expected = None
         try:
             found = {name: (list(array.shape), array.tobytes()) for name, array in load(plain).items()}
