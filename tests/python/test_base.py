@@ -70,6 +70,11 @@ def test_every_form_of_a_base_stands_for_every_other(old, form):
     assert out.tobytes() == NEW.tobytes()
 
 
+def test_the_bytes_are_those_of_the_command(old, command):
+    old.with_name("new").write_bytes(NEW.tobytes())
+    assert command("-c", "--base", old, old.with_name("new")) == hufblock.compress(NEW, base=old)
+
+
 @pytest.mark.parametrize("base", [None, "no such file", weights(2), OLD[:1000], NEW], ids=type)
 def test_without_the_right_base_there_is_an_error_of_its_own(old, base):
     packed = hufblock.compress(NEW, base=old)
