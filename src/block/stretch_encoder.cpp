@@ -28,7 +28,7 @@ size_t repeats_in(const match::Outlook& outlook) {
   return (outlook.short_repeats + outlook.long_repeats) * kShare / std::max<size_t>(outlook.anchors, 1);
 }
 
-bool is_plain(const filter::Stretch& stretch) { return stretch.choice == filter::Choice{}; }
+bool is_plain(const filter::Stretch& stretch) { return !stretch.plan && stretch.choice == filter::Choice{}; }
 
 // Text, tables and code take from 2.5 to 7 bits a byte without matches. DNA takes fewer, and compressed data more.
 bool is_textual(const filter::Stretch& stretch) {
@@ -69,7 +69,7 @@ size_t StretchEncoder::encode_stretch(size_t start, size_t limit) {
   const size_t from = std::max(filters_.passed(), stretch.end - std::min(stretch.end, match::kMaxSegment));
   bool matched = false;
   if (may_match_ && stretch.end >= from + kShortestMatched) {
-    const size_t width = stretch.choice.filter.width();
+    const size_t width = stretch.plan ? stretch.plan->layout.size : stretch.choice.filter.width();
     // While text goes on matching there is nothing to decide.
     const bool settled = matched_last_ && is_textual(stretch) && block_.size() <= kReachOfTables;
     const match::Outlook outlook =
@@ -98,7 +98,7 @@ StretchEncoder::Plan StretchEncoder::plan(const filter::Stretch& stretch, const 
   const bool floats = stretch.choice.filter.transform == kernels::Transform::rotate;
   const bool unsure =
       outlook.anchors < kFewAnchors ? stretch.cost < 7 * kBit && !floats : textual && outlook.anchors < kTellingAnchors;
-  bool all = level_->always_searches || matched_last_ || (unsure && lost_with_ == 0);
+  bool all = (level_->always_searches && !stretch.plan) || matched_last_ || (unsure && lost_with_ == 0);
   // Having lost, it waits for twice the signs.
   all = all || (textual ? repeats : short_repeats) > std::max(2 * lost_with_, textual ? kShare / 64 : kShare / 16);
   const bool long_only = outlook.long_repeats * 128 > outlook.anchors;
@@ -132,6 +132,8 @@ bool StretchEncoder::beats_filter(size_t size, size_t from, const filter::Stretc
   // The estimate is a sample's entropy. That is close for dense bytes, but sparse planes can do much better.
   const bool dense = stretch.cost > 3 * kBit;
   if (priced < (dense ? estimate - estimate / 5 : estimate / 3)) return true;
+  // A trial would charge this one stretch for a dictionary that the later ones share.
+  if (stretch.plan && stretch.plan->has_dictionary()) return priced < estimate - estimate / 8;
 
   if (!trial_) trial_ = std::make_unique_for_overwrite<Trial>();
   huffman::PayloadWriter out(trial_->output.take(priced + kernels::kSlack));

@@ -97,7 +97,17 @@ class Contest {
   Choice winner_;
 };
 
+bool are_coded_alike(const Stretch& a, const Stretch& b) {
+  return a.plan && b.plan ? *a.plan == *b.plan : !a.plan && !b.plan && a.choice == b.choice;
+}
+
 }  // namespace
+
+Chooser::Chooser(Bytes block, const Options& options, Planner* planner, Trial trial)
+    : block_(block), options_(options), planner_(planner), trial_(std::move(trial)) {
+  // No plain filter has such a width. It is the size of a record, and only a hint to the planner.
+  if (!std::has_single_bit(options_.width) || options_.width > kernels::kMaxWidth) options_.width = 0;
+}
 
 Stretch Chooser::next(size_t start, size_t limit) {
   if (options_.filter == FilterChoice::none) return {limit, {}};
@@ -105,7 +115,7 @@ Stretch Chooser::next(size_t start, size_t limit) {
   read_ahead_.reset();
   while (stretch.end < limit) {
     const Stretch following = next_alike(stretch.end, limit);
-    if (following.choice != stretch.choice) {
+    if (!are_coded_alike(following, stretch)) {
       read_ahead_ = following;
       break;
     }
@@ -114,27 +124,62 @@ Stretch Chooser::next(size_t start, size_t limit) {
   return stretch;
 }
 
-// Takes chunks while they look alike, and weighs the filters again only if they look unlike the last ones weighed.
-Stretch Chooser::next_alike(size_t start, size_t limit) {
-  const bool best = options_.search == Search::thorough;
+// Takes chunks while they look alike, up to `most` bytes and a little more.
+Chooser::Glance Chooser::glance(size_t start, size_t limit, size_t most) const {
   Roughness sum{};
   Roughness mean{};
   size_t end = start;
-  for (int chunks = 1; end < limit && !(best && end - start >= kMaxSegment / 2); ++chunks) {
+  for (int chunks = 1; end < limit && end - start < most; ++chunks) {
     const size_t chunk_end = limit - end < kChunk + kChunk / 2 ? limit : end + kChunk;
     const Roughness chunk = Sample(block_, end, chunk_end, kGlanceRuns).roughness(kColumns);
     if (chunks > 1 && distance(chunk, mean) > kOtherKind) break;
     for (size_t column = 0; column < kColumns; ++column) mean[column] = (sum[column] += chunk[column]) / chunks;
     end = chunk_end;
   }
-  if (best) return try_everything(start, end);
-  if (end - start > last_.trusted_for || distance(mean, last_roughness_) > kWorthWeighing) {
+  return {end, mean};
+}
+
+// The last choice stands until a glance shows a change, or the stretch is much longer than the one that it was made
+// for. Planning takes longer than weighing the filters, so it waits for a greater change.
+Stretch Chooser::next_alike(size_t start, size_t limit) {
+  if (options_.search == Search::thorough) return choose_thoroughly(start, limit);
+  const auto [end, roughness] = glance(start, limit, kMaxSegment);
+  const Extent extent{block_, start, end};
+  const bool is_planned = end - start <= planned_.trusted_for && distance(roughness, planned_.roughness) <= kOtherKind;
+  const PricedPlan& plan = planned_.result;
+  if (plan.plan && is_planned && planner_->still_suits(extent)) return {end, last_.choice, plan.cost, plan.plan};
+
+  const Choice before = last_.choice;
+  if (plan.plan || end - start > last_.trusted_for || distance(roughness, last_roughness_) > kWorthWeighing) {
     const size_t most = options_.search == Search::quick ? 32 : kSampleRuns;
     const size_t runs = (end - start) * kSampleRuns / kMaxSegment;
     last_ = choose(Sample(block_, start, end, std::clamp(runs, kGlanceRuns, most)));
-    last_roughness_ = mean;
+    last_roughness_ = roughness;
   }
-  return {end, last_.choice, last_.cost};
+  if (planner_ != nullptr && (plan.plan || !is_planned || last_.choice.filter.width() != before.filter.width())) {
+    planned_ = {planner_->plan(extent, last_.choice, last_.cost), roughness, 3 * (end - start)};
+  }
+  return {end, last_.choice, plan.plan ? plan.cost : last_.cost, plan.plan};
+}
+
+// A plan that wins clearly spares the trials. A dictionary is never tried, since one segment would bear all its cost.
+Stretch Chooser::choose_thoroughly(size_t start, size_t limit) {
+  // Plain filters have few parameters, and gain from being chosen more often.
+  const auto filtered = [&] { return try_everything(start, glance(start, limit, kMaxSegment / 2).end); };
+  if (planner_ == nullptr || start < unplanned_until_) return filtered();
+  const size_t end = glance(start, limit, kMaxSegment).end;
+  const Verdict plain = choose(Sample(block_, start, end, kSampleRuns));
+  const PricedPlan planned = planner_->plan({block_, start, end}, plain.choice, plain.cost);
+  if (planned.plan) {
+    Stretch stretch{end, plain.choice, planned.cost, planned.plan};
+    if (planned.cost + planned.cost / 8 < planned.plain_cost || planned.plan->has_dictionary()) return stretch;
+    // The trials have quicker tables than plain filters get in the end, which is worth about 1%.
+    const size_t size = trial_(start, stretch);
+    stretch.cost = static_cast<Cost>(size) * 8 * kBit / static_cast<Cost>(end - start);
+    if (stretch.cost + stretch.cost / 64 < try_everything(start, end).cost) return stretch;
+  }
+  unplanned_until_ = end;
+  return filtered();
 }
 
 bool Chooser::allows(Filter filter) const {

@@ -4,8 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "filter/options.hpp"
-#include "filter/sample.hpp"
+#include "filter/planner.hpp"
 
 namespace hfb::filter {
 
@@ -14,6 +13,8 @@ struct Stretch {
   Choice choice;
   // About what the choice makes of each original byte, for weighing it against matches.
   huffman::Cost cost = 8 * huffman::kBit;
+  // If there is one, it takes the place of the choice.
+  std::shared_ptr<const Plan> plan = nullptr;
 };
 
 class Chooser {
@@ -21,8 +22,8 @@ class Chooser {
   // The size that a stretch from `start` really codes to. Only the thorough search asks.
   using Trial = std::function<size_t(size_t start, const Stretch& stretch)>;
 
-  Chooser(Bytes block, const Options& options, Trial trial)
-      : block_(block), options_(options), trial_(std::move(trial)) {}
+  // Without a planner, which has been started for the block, there are only the plain filters.
+  Chooser(Bytes block, const Options& options, Planner* planner, Trial trial);
 
   // The longest stretch from `start` that one choice suits. It ends at `limit` at the latest.
   Stretch next(size_t start, size_t limit);
@@ -34,15 +35,32 @@ class Chooser {
     size_t trusted_for;  // the longest later stretch that may take it over
   };
 
+  struct Glance {
+    size_t end;
+    Roughness roughness;
+  };
+
+  // What the planner last made of a stretch.
+  struct Planned {
+    PricedPlan result;
+    Roughness roughness;
+    size_t trusted_for;
+  };
+
+  [[nodiscard]] Glance glance(size_t start, size_t limit, size_t most) const;
   Stretch next_alike(size_t start, size_t limit);
   [[nodiscard]] bool allows(Filter filter) const;
   [[nodiscard]] Verdict choose(const Sample& sample) const;
+  Stretch choose_thoroughly(size_t start, size_t limit);
   [[nodiscard]] Stretch try_everything(size_t start, size_t end) const;
 
   Bytes block_;
   Options options_;
+  Planner* planner_;
   Trial trial_;
   Verdict last_{};
+  Planned planned_{};
+  size_t unplanned_until_ = 0;
   Roughness last_roughness_{};
   std::optional<Stretch> read_ahead_;
 };

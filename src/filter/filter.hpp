@@ -11,6 +11,11 @@ using huffman::Header;
 // The most original bytes in a segment. They and their planes then fit the second-level cache together.
 inline constexpr size_t kMaxSegment = huffman::kMaxPlane;
 
+// How many bytes of memory to fetch for each 64 symbols through a branch. Unfiltered bytes pass about 2.5 branches
+// each; of filtered ones, many are stored and pass none.
+inline constexpr size_t kUnfilteredPace = 28;
+inline constexpr size_t kFilteredPace = 64;
+
 struct Filter {
   kernels::Transform transform = kernels::Transform::none;
   uint8_t log_width = 0;
@@ -18,8 +23,7 @@ struct Filter {
   [[nodiscard]] size_t width() const { return size_t{1} << log_width; }
   // The segment's bytes are its one plane.
   [[nodiscard]] bool is_identity() const { return *this == Filter{}; }
-  // Unfiltered bytes pass about 2.5 branches each; of filtered ones, many are stored and pass none.
-  [[nodiscard]] size_t fetch_pace() const { return is_identity() ? 28 : 64; }
+  [[nodiscard]] size_t fetch_pace() const { return is_identity() ? kUnfilteredPace : kFilteredPace; }
   bool operator==(const Filter&) const = default;
 };
 

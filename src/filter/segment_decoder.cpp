@@ -39,17 +39,32 @@ void SegmentDecoder::start_block(const kernels::Kernel& kernel, bool extended, M
   extended_ = extended;
   block_ = block;
   planes_ = &planes;
+  records_.start_block(kernel, block.size(), planes);
+}
+
+// Has the entropy stage fetch the start of `room` as it works. Each page is written first, so that it is mapped.
+void SegmentDecoder::announce(MutableBytes room, size_t size, size_t pace) {
+  planes_->upcoming() = {room.data(), std::min(room.size(), size), pace};
+  for (size_t i = 0; i < planes_->upcoming().size; i += kPageSize) room[i] = 0;
+}
+
+size_t SegmentDecoder::decode_records(Header header, huffman::PayloadReader& in, MutableBytes room) {
+  const size_t left = in.rest().size();
+  const RecordHeader records(in, room.size());
+  announce(room, records.size(), kFilteredPace);
+  records_.decode(records, in, room.data());
+  if (left - in.rest().size() != header.number) fail_corrupt("a segment does not have the size that its header gives");
+  return records.size();
 }
 
 size_t SegmentDecoder::decode(Header header, huffman::PayloadReader& in, size_t start) {
   const MutableBytes room = block_.subspan(start);
+  if (extended_ && header.type == kArraySegment) return decode_records(header, in, room);
   const auto segment = SegmentHeader::unpack(header, room.size());
   const size_t n = segment.elements;
   // Unfiltered pieces go straight to their place, so there it is the next piece's place that is upcoming.
   const size_t busy = segment.filter.is_identity() ? std::min(n, kernels::kMaxPiece / 2) : 0;
-  kernels::Upcoming& upcoming = planes_->upcoming();
-  upcoming = {room.data() + busy, std::min(room.size() - busy, segment.size()), segment.filter.fetch_pace()};
-  for (size_t i = 0; i < upcoming.size; i += kPageSize) room[busy + i] = 0;
+  announce(room.subspan(busy), segment.size(), segment.filter.fetch_pace());
   if (segment.filter.is_identity()) {
     planes_->decode_into(in, n, room);
     return n;
@@ -65,7 +80,12 @@ size_t SegmentDecoder::decode(Header header, huffman::PayloadReader& in, size_t 
   return segment.size();
 }
 
-Description describe_segment(Header header, huffman::PayloadReader& in, bool /*extended*/, size_t room) {
+Description describe_segment(Header header, huffman::PayloadReader& in, bool extended, size_t room) {
+  if (extended && header.type == kArraySegment) {
+    huffman::PayloadReader contents({in.take(header.number), header.number});
+    const RecordHeader records(contents, room);
+    return {method_of_records(records, contents), records.size()};
+  }
   const auto segment = SegmentHeader::unpack(header, room);
   return {read_method(segment, in), segment.size()};
 }

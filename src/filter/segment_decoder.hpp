@@ -1,8 +1,7 @@
 // Reads filtered segments. Everything here throws Failure (corrupt), and stays inside its buffers for any payload.
 #pragma once
 
-#include "filter/filter.hpp"
-#include "huffman/plane_decoder.hpp"
+#include "filter/records.hpp"
 
 namespace hfb::filter {
 
@@ -17,11 +16,15 @@ class SegmentDecoder {
   size_t decode(Header header, huffman::PayloadReader& in, size_t start);
 
  private:
+  void announce(MutableBytes room, size_t size, size_t pace);
+  size_t decode_records(Header header, huffman::PayloadReader& in, MutableBytes room);
+
   const kernels::Kernel* kernel_ = nullptr;
   bool extended_ = false;
   MutableBytes block_;
   huffman::PlaneDecoder* planes_ = nullptr;
   Buffer plane_room_;
+  RecordDecoder records_;
 };
 
 struct Description {

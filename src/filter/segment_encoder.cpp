@@ -30,7 +30,10 @@ void SegmentEncoder::start_block(const kernels::Kernel& kernel, const Options& o
   block_ = block;
   planes_ = &planes;
   out_ = &out;
-  chooser_.emplace(block, options, [this](size_t start, const Stretch& stretch) { return trial(start, stretch); });
+  records_.start_block(kernel, block, planes, out);
+  planner_.start_block(kernel, options, records_.dictionary());
+  chooser_.emplace(block, options, options.extended ? &planner_ : nullptr,
+                   [this](size_t start, const Stretch& stretch) { return trial(start, stretch); });
   passed_ = written_ = 0;
   used_extensions_ = false;
 }
@@ -48,6 +51,7 @@ size_t SegmentEncoder::trial(size_t start, const Stretch& stretch) {
 }
 
 void SegmentEncoder::encode(const Stretch& stretch) {
+  if (stretch.plan) return encode_records(*stretch.plan, stretch.end);
   const Filter filter = stretch.choice.filter;
   const size_t start = passed_ + ((stretch.choice.phase - passed_) & (filter.width() - 1));
   if (start >= stretch.end) return;
@@ -61,6 +65,25 @@ void SegmentEncoder::encode(const Stretch& stretch) {
   } else {
     encode_filtered(start, {filter, elements});
   }
+}
+
+void SegmentEncoder::encode_records(const Plan& plan, size_t end) {
+  const size_t start = plan.layout.first_from(passed_);
+  if (start >= end) return;
+  const size_t count = std::min(end - start, kMaxSegment) / plan.layout.size;
+  if (count < kFewestElements) return;
+  store_up_to(start);
+  planes_->upcoming().pace = kFilteredPace;
+  // The thorough tuning's deep trees would take back in decoding time what arrays are to gain.
+  const huffman::Tuning& tuning = planes_->tuning();
+  if (tuning.exhaustive) planes_->retune(huffman::kUsual);
+  const size_t before = out_->size();
+  records_.encode(plan, start, count);
+  planes_->retune(tuning);
+  passed_ = written_ = start + count * plan.layout.size;
+  planner_.report(plan, 8 * huffman::kBit * static_cast<huffman::Cost>(out_->size() - before) /
+                            static_cast<huffman::Cost>(written_ - start));
+  used_extensions_ = true;
 }
 
 void SegmentEncoder::encode_unfiltered(size_t start, Bytes bytes) {

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "filter/chooser.hpp"
-#include "huffman/plane_encoder.hpp"
+#include "filter/records.hpp"
 
 namespace hfb::filter {
 
@@ -44,6 +44,7 @@ class SegmentEncoder {
   struct Trials;
 
   size_t trial(size_t start, const Stretch& stretch);
+  void encode_records(const Plan& plan, size_t end);
   void encode_unfiltered(size_t start, Bytes bytes);
   void encode_filtered(size_t start, const SegmentHeader& segment);
   void begin_segment(size_t start, const SegmentHeader& segment);
@@ -53,6 +54,8 @@ class SegmentEncoder {
   Bytes block_;
   huffman::PlaneEncoder* planes_ = nullptr;
   huffman::PayloadWriter* out_ = nullptr;
+  RecordEncoder records_;
+  Planner planner_;
   std::optional<Chooser> chooser_;
   size_t passed_ = 0;
   size_t written_ = 0;

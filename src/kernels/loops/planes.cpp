@@ -73,6 +73,7 @@ HFB_INLINE void filter_step(const uint8_t* elements, uint8_t* const (&planes)[si
     const uint8_t* from = elements + k * sizeof v[0];
     auto x = Isa::template as<T>(Isa::load(from));
     if constexpr (Kind == Transform::rotate) x = E::rotate_left(x);
+    if constexpr (Kind == Transform::zigzag) x = E::zigzag(x);
     if constexpr (Kind == Transform::delta) x = E::zigzag(x - Isa::template as<T>(Isa::load(from - sizeof(T))));
     v[k] = Isa::template as<uint8_t>(x);
   }
@@ -93,6 +94,7 @@ HFB_INLINE void unfilter_step(const uint8_t* const (&planes)[sizeof(T)], size_t 
   for (size_t k = 0; k < sizeof(T); ++k) {
     auto x = Isa::template as<T>(v[k]);
     if constexpr (Kind == Transform::rotate) x = E::rotate_right(x);
+    if constexpr (Kind == Transform::zigzag) x = E::unzigzag(x);
     if constexpr (Kind == Transform::delta) {
       // Only the last addition waits for the vector before.
       const auto sums = Isa::template running_sum<T>(E::unzigzag(x));
@@ -137,6 +139,87 @@ void from_planes(const uint8_t* const* plane_starts, size_t n, uint8_t* elements
   }
 }
 
+// Records move in tiles: one vector from each of `Group` planes. A record that is longer than a group takes several,
+// of which the last overlaps the one before. One that is shorter is copied with some bytes of the next, except in the
+// last tile, where those might not exist.
+template <size_t Group, size_t Rows, class Visit>
+HFB_INLINE void for_each_tile(size_t size, size_t n, Visit visit) {
+  const size_t last_group = size < Group ? 0 : size - Group;
+  for (size_t i = 0; i < n; i += Rows) {
+    // No group is over twice as long as its record, so one record after the tile is enough.
+    const bool inside = i + Rows < n;
+    for (size_t at = 0; at < size; at += Group) visit(i, at < last_group ? at : last_group, inside);
+  }
+}
+
+template <class Isa, size_t Group>
+void split_groups(const uint8_t* records, size_t size, size_t n, uint8_t* const* planes) {
+  constexpr size_t kRows = sizeof(ByteVec<Isa>);
+  const size_t used = size < Group ? size : Group;
+  alignas(64) uint8_t tile[kRows * Group] = {};
+  for_each_tile<Group, kRows>(
+      size, n, [&](size_t i, size_t at, bool inside) __attribute__((always_inline)) {
+        const uint8_t* from = records + i * size + at;
+        if (inside) {
+          HFB_UNROLL
+          for (size_t row = 0; row < kRows; ++row, from += size) __builtin_memcpy(tile + row * Group, from, Group);
+        } else {
+          for (size_t row = 0; row < n - i; ++row, from += size) __builtin_memcpy(tile + row * Group, from, used);
+        }
+        ByteVec<Isa> v[Group];
+        HFB_UNROLL
+        for (size_t k = 0; k < Group; ++k) v[k] = Isa::load(tile + k * kRows);
+        deinterleave<Isa>(v);
+        HFB_UNROLL
+        for (size_t k = 0; k < Group; ++k) {
+          if (k <= Group / 2 || k < used) Isa::store(planes[at + k] + i, v[k]);
+        }
+      });
+}
+
+template <class Isa, size_t Group>
+void join_groups(const uint8_t* const* planes, size_t size, size_t n, uint8_t* records) {
+  constexpr size_t kRows = sizeof(ByteVec<Isa>);
+  const size_t used = size < Group ? size : Group;
+  for_each_tile<Group, kRows>(
+      size, n, [&](size_t i, size_t at, bool inside) __attribute__((always_inline)) {
+        ByteVec<Isa> v[Group];
+        HFB_UNROLL
+        for (size_t k = 0; k < Group; ++k) v[k] = Isa::load(planes[at + (k <= Group / 2 || k < used ? k : 0)] + i);
+        interleave<Isa>(v);
+        alignas(64) uint8_t tile[kRows * Group];
+        HFB_UNROLL
+        for (size_t k = 0; k < Group; ++k) Isa::store(tile + k * kRows, v[k]);
+        // The rows are cheaper to load again than to extract from their registers.
+        const uint8_t* rows = opaque(&tile[0]);
+        uint8_t* to = records + i * size + at;
+        if (inside) {
+          HFB_UNROLL
+          for (size_t row = 0; row < kRows; ++row, to += size) __builtin_memcpy(to, rows + row * Group, Group);
+        } else {
+          for (size_t row = 0; row < n - i; ++row, to += size) __builtin_memcpy(to, rows + row * Group, used);
+        }
+      });
+}
+
+template <class Isa>
+void split_records(const uint8_t* records, size_t size, size_t n, uint8_t* const* planes) {
+  if (size == 1) return to_planes<Isa, uint8_t, Transform::none>(records, n, planes);
+  if (size == 2) return to_planes<Isa, uint16_t, Transform::none>(records, n, planes);
+  if (size == 4) return to_planes<Isa, uint32_t, Transform::none>(records, n, planes);
+  if (size == 8) return to_planes<Isa, uint64_t, Transform::none>(records, n, planes);
+  (size < 4 ? split_groups<Isa, 4> : size < 8 ? split_groups<Isa, 8> : split_groups<Isa, 16>)(records, size, n, planes);
+}
+
+template <class Isa>
+void join_records(const uint8_t* const* planes, size_t size, size_t n, uint8_t* records) {
+  if (size == 1) return from_planes<Isa, uint8_t, Transform::none>(planes, n, records);
+  if (size == 2) return from_planes<Isa, uint16_t, Transform::none>(planes, n, records);
+  if (size == 4) return from_planes<Isa, uint32_t, Transform::none>(planes, n, records);
+  if (size == 8) return from_planes<Isa, uint64_t, Transform::none>(planes, n, records);
+  (size < 4 ? join_groups<Isa, 4> : size < 8 ? join_groups<Isa, 8> : join_groups<Isa, 16>)(planes, size, n, records);
+}
+
 template <class Isa, Transform Kind>
 constexpr void add_filters(PlaneLoops& loops) {
   auto& to = loops.to_planes[static_cast<size_t>(Kind)];
@@ -156,6 +239,9 @@ const PlaneLoops& built_loops<PlaneLoops, Target::kId>() {
     add_filters<Target, Transform::none>(loops);
     add_filters<Target, Transform::rotate>(loops);
     add_filters<Target, Transform::delta>(loops);
+    add_filters<Target, Transform::zigzag>(loops);
+    loops.split_records = split_records<Target>;
+    loops.join_records = join_records<Target>;
     return loops;
   }();
   return kLoops;

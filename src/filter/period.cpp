@@ -1,0 +1,102 @@
+#include "filter/period.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "filter/extent.hpp"
+
+namespace hfb::filter {
+namespace {
+
+using kernels::kProbePlaces;
+using kernels::kProbeSize;
+
+// Many lags are scanned at one set of places, and the few that stand out are then measured at several more.
+class Probe {
+ public:
+  Probe(const kernels::Kernel& kernel, Bytes stretch, size_t longest_lag)
+      : unlikeness_(kernel.loops<kernels::ArrayLoops>().unlikeness) {
+    for_each_spread(kSets * kProbePlaces, stretch.size() - longest_lag - kProbeSize,
+                    [&](size_t k, size_t place) { places_[k % kSets][k / kSets] = &stretch[longest_lag + place]; });
+  }
+
+  // scores[k] is that of the lag (k + 1) * step.
+  void scan(size_t step, std::span<uint16_t> scores) const {
+    unlikeness_(places_[0], step, scores.size(), scores.data());
+  }
+
+  [[nodiscard]] int measure(size_t lag) const {
+    int sum = 0;
+    for (size_t set = 1; set < kSets; ++set) {
+      uint16_t score = 0;
+      unlikeness_(places_[set], lag, 1, &score);
+      sum += score;
+    }
+    return sum;
+  }
+
+ private:
+  static constexpr size_t kSets = 5;
+  decltype(kernels::ArrayLoops::unlikeness) unlikeness_;
+  const uint8_t* places_[kSets][kProbePlaces];
+};
+
+}  // namespace
+
+size_t find_period(const kernels::Kernel& kernel, Bytes stretch, size_t width, int divisor) {
+  const Probe probe(kernel, stretch, kMaxRecord);
+  std::array<uint16_t, kMaxRecord> scores;
+  // Records are not worth looking for unless there would be a few dozen.
+  const std::span<uint16_t> scanned = std::span(scores).first(std::min(kMaxRecord, stretch.size() / 64) / width);
+  probe.scan(width, scanned);
+  const size_t best =
+      width * static_cast<size_t>(std::min_element(scanned.begin(), scanned.end()) - scanned.begin() + 1);
+
+  // What unrelated elements score: far apart, but in step at every width. A record's size divides at most one of these
+  // lags, unless it is a width itself.
+  std::array<int, 3> far{probe.measure(8 * 19), probe.measure(8 * 23), probe.measure(8 * 31)};
+  std::sort(far.begin(), far.end());
+  const int least = probe.measure(best);
+  const int gain = far[1] - least;
+  if (gain <= far[1] / divisor) return 0;
+  // Every multiple of the period scores about as well as the period.
+  for (size_t lag = width; 2 * lag <= best; lag += width) {
+    if (best % lag == 0 && probe.measure(lag) <= least + gain / 4) return lag;
+  }
+  return best;
+}
+
+size_t find_row(const kernels::Kernel& kernel, Bytes stretch, size_t record_size, size_t most) {
+  // A row is a dip against the lags this far to either side.
+  constexpr size_t kSide = 4;
+  constexpr size_t kFinalists = 4;
+  // A segment's first row has nothing above it, so there must be several.
+  const size_t lags = std::min(most + kSide, stretch.size() / 6 / record_size);
+  if (lags <= 3 * kSide) return 0;
+  const Probe probe(kernel, stretch, lags * record_size);
+  std::vector<uint16_t> scores(lags);
+  probe.scan(record_size, scores);
+
+  // Pairs of a rank and a lag, best first. A rank counts both how low a dip is and how deep.
+  std::array<std::pair<int, size_t>, kFinalists> finalists;
+  finalists.fill({std::numeric_limits<int>::max(), 0});
+  for (size_t k = kSide; k + kSide < lags; ++k) {
+    const int rank = 4 * scores[k] - scores[k - kSide] - scores[k + kSide];
+    if (rank >= finalists.back().first || scores[k] >= scores[k - 1] || scores[k] > scores[k + 1]) continue;
+    finalists.back() = {rank, k + 1};
+    std::sort(finalists.begin(), finalists.end());
+  }
+  size_t row = 0;
+  int least = std::numeric_limits<int>::max();
+  for (const auto& [rank, found] : finalists) {
+    if (found == 0) break;
+    // Where the scan's few places met a slanting edge, it is off by one.
+    for (const size_t lag : {found, found - 1, found + 1}) {
+      const int score = probe.measure(lag * record_size);
+      if (score < least) least = score, row = lag;
+    }
+  }
+  return row;
+}
+
+}  // namespace hfb::filter
