@@ -43,6 +43,16 @@ def test_a_library_that_is_missing_or_does_not_fit_is_imported_as_before(script,
     assert output.splitlines() == ["joblib.py False", "without compressors", "No module named 'fsspec'"]
 
 
+def test_imports_still_work_when_a_tool_wraps_the_finders(script):
+    output = script("""
+        import sys, types, hufblock
+        sys.meta_path[:] = [types.SimpleNamespace(find_spec=finder.find_spec) for finder in sys.meta_path]
+        import joblib
+        print(joblib.__name__)
+    """)
+    assert output == "joblib"
+
+
 @pytest.mark.parametrize("compress", ["hufblock", ("hufblock", 1), ("hufblock", 9)])
 def test_joblib_knows_the_format_by_name_and_by_content(tmp_path, compress):
     grid = np.arange(300_000).reshape(600, 500)

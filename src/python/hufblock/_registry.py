@@ -34,7 +34,7 @@ class Watcher:
     """A finder that leaves the finding to the others, and only asks to hear when the module has run."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if name not in ADAPTERS:
+        if name not in ADAPTERS or self not in sys.meta_path:  # a profiler may have wrapped every finder
             return None
         # Only the later ones: an earlier finder has had its turn, and may be passing the question on as this one does.
         for finder in sys.meta_path[sys.meta_path.index(self) + 1 :]:
