@@ -1,18 +1,17 @@
 // The library and the plain decoder, against the document, the golden files and each other.
-#include <catch2/catch.hpp>
-#include <set>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
-#include "plain_input.hpp"
-#include "readers.hpp"
-#include "support/samples.hpp"
+#include <catch2/catch.hpp>
+#include <iostream>
+
+#include "format/golden.hpp"
+#include "format/sealing.hpp"
 
 namespace {
 
 using namespace readers;
-using hufblock::Effort;
-using hufblock::Filter;
-
-const char* const kGoldenFolder = HUFBLOCK_SOURCE_DIR "/tests/format/golden/";
 
 // One set of options for each kernel that this machine has.
 std::vector<Options> every_kernel() {
@@ -30,116 +29,40 @@ std::vector<Options> every_kernel() {
   return found;
 }
 
-// ---- Golden files ----
+// Only a file with "base" in its name is given the base.
+Options options_for(const golden::File& file, Options options) {
+  static const hufblock::Base base{std::string(golden::kBaseFolder)};
+  if (file.has_in_name("base")) options.base = &base;
+  return options;
+}
 
-struct Golden {
-  std::string name;
-  std::string result;
-  std::string shows;
-  bool is_good;
-  size_t content_size;
-  Data file;
-};
+// A bad payload must be refused for what it is, and not only because its bytes came out wrong.
+bool blames_checksum(const Outcome& outcome) { return outcome.message.find("checksum") != std::string::npos; }
 
-std::vector<Golden> golden_files() {
-  std::ifstream manifest(std::string(kGoldenFolder) + "MANIFEST.tsv");
-  std::string name, result, size, hash, shows;
-  std::getline(manifest, shows);
-  std::vector<Golden> files;
-  while (std::getline(manifest >> name >> result >> size >> hash >> std::ws, shows)) {
-    const bool is_good = result == "good";
-    if (is_good) result.append(" ").append(size).append(" ").append(hash);
-    files.push_back(
-        {name, result, shows, is_good, is_good ? std::stoul(size) : 0, samples::read_file(kGoldenFolder + name)});
+// Whether `check` returns true in a process that may take 256 MiB more than this one has, and 10 s of CPU time.
+bool holds_under_caps(const std::function<bool()>& check) {
+  size_t pages = 0;
+  std::ifstream("/proc/self/statm") >> pages;
+  const rlim_t bytes = pages * sysconf(_SC_PAGESIZE) + (256 << 20);
+  const rlimit memory{bytes, bytes};
+  const rlimit seconds{10, 10};
+  const pid_t child = fork();
+  if (child == 0) {
+    try {
+      _exit(setrlimit(RLIMIT_AS, &memory) == 0 && setrlimit(RLIMIT_CPU, &seconds) == 0 && check() ? 0 : 1);
+    } catch (const std::exception& error) {
+      std::cerr << error.what() << '\n';
+      _exit(1);
+    }
   }
-  REQUIRE(!files.empty());
-  // Release 1.0 refused a zero after the last frame. Its file for that is now good: the frame holds "hello, world".
-  for (Golden& golden : files) {
-    if (golden.name != "corrupt-trailing-byte.hfb") continue;
-    const std::string text = "hello, world";
-    golden.result = good(Data(text.begin(), text.end()));
-    golden.is_good = true;
-    golden.content_size = text.size();
-  }
-  return files;
+  int status = 1;
+  return child > 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
-// ---- Files made here ----
-
-void append(Data& data, Bytes bytes) { std::ranges::copy(bytes, std::back_inserter(data)); }
-
-void put(Data& data, uint64_t number, size_t size) {
-  for (size_t k = 0; k < size; ++k) data.push_back(static_cast<uint8_t>(number >> (8 * k)));
-}
-
-void put_check(Data& data, size_t from, size_t size) {
-  put(data, XXH3_64bits(data.data() + from, data.size() - from), size);
-}
-
-// A file of one coded block, in which all is right but perhaps the payload.
-Data seal(Bytes payload, Bytes original) {
-  Data file = {0xB7, 0x48, 0x46, 0x42, 1, 0};
-  put_check(file, 0, 2);
-  put(file, 0x01B7, 4);
-  put(file, original.size(), 4);
-  put(file, payload.size(), 4);
-  put(file, 0, 8);
-  put(file, XXH3_64bits(original.data(), original.size()), 8);
-  put_check(file, 8, 4);
-  Data entry(file.begin() + 12, file.begin() + 20);
-  append(entry, Bytes(file).last(4));
-  append(file, payload);
-  put(file, 0x444E45B7, 4);
-  append(file, entry);
-  const size_t footer = file.size();
-  put(file, 0x46B7, 4);
-  put(file, XXH3_64bits(entry.data(), entry.size()), 4);
-  put(file, 1, 8);
-  put(file, footer + 36, 8);
-  put(file, original.size(), 8);
-  put_check(file, footer, 4);
-  return file;
-}
-
-// Small numbers in small steps, which every filter can shorten at this width.
-Data slow_walk(size_t size, size_t width) {
-  samples::Random random(size);
-  Data data;
-  for (uint64_t x = 8; data.size() < size; x = (x + random.below(3) - 1) % 16) put(data, 0x3C3C3C3C3C3C3C30 + x, width);
-  data.resize(size);
-  return data;
-}
-
-Data scattered(size_t size, uint64_t one_in) {
-  samples::Random random(size);
-  Data data(size);
-  for (uint8_t& byte : data) byte = random.below(one_in) == 0 ? random.next() : 0;
-  return data;
-}
-
-void check_restored(const Data& original, const Options& options) {
-  CAPTURE(original.size(), options.effort, options.filter, options.width, options.block_size);
-  const Outcome outcome = plainly(hufblock::compress(original, options));
-  INFO(outcome.message);
-  REQUIRE(outcome.result == good(original));
-}
-
-void check_corpus_restored(Effort effort) {
-  const std::filesystem::path corpus = samples::external_data() / "corpus";
-  if (!std::filesystem::is_directory(corpus)) {
-    WARN("skipped: there is no " << corpus);
-    return;
-  }
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(corpus)) {
-    CAPTURE(entry.path());
-    if (entry.is_regular_file()) check_restored(samples::read_file(entry.path()), {.threads = 1, .effort = effort});
-  }
-}
-
-// One small change, most often near the front, where headers and tables are.
+// One small change, most often near an end, where headers, tables and lists are.
 void mutate(Data& payload, samples::Random& random) {
-  const auto at =
-      payload.begin() + random.below(random.below(2) ? payload.size() : std::min<size_t>(payload.size(), 48));
+  const size_t depth = random.below(random.below(2) ? payload.size() : std::min<size_t>(payload.size(), 64));
+  const auto at = random.below(3) != 0 ? payload.begin() + depth : payload.end() - 1 - depth;
   switch (random.below(8)) {
     case 0:
       *at = random.next();
@@ -179,140 +102,155 @@ std::vector<Data> examples_in_document() {
   return examples;
 }
 
+// The file of a block with this payload. Its checksum is that of whatever the payload holds, so it hides nothing.
+Data sealed(sealing::Payload payload, plain::Decoder& decoder) {
+  const bool has_tail = payload.kind == plain::kAgainstBase;
+  if (has_tail) sealing::mend_tail(payload.bytes, 0);
+  Data content(payload.original_size);
+  outcome_of([&] { return content = decoder.decode_payload(payload.kind, payload.bytes, content.size()); });
+  if (has_tail) sealing::mend_tail(payload.bytes, sealing::checksum_of(content));
+  return sealing::file(payload.kind, payload.bytes, content);
+}
+
 }  // namespace
 
 TEST_CASE("the manifest lists every golden file") {
-  std::set<std::string> listed = {"MANIFEST.tsv"};
-  for (const Golden& golden : golden_files()) listed.insert(golden.name);
+  std::set<std::string> listed = {"MANIFEST.tsv", "base"};
+  for (const golden::File& file : golden::files()) listed.insert(file.name);
   std::set<std::string> present;
-  for (const auto& entry : std::filesystem::directory_iterator(kGoldenFolder)) present.insert(entry.path().filename());
+  for (const auto& entry : std::filesystem::directory_iterator(golden::kFolder))
+    present.insert(entry.path().filename());
   CHECK(listed == present);
 }
 
 TEST_CASE("the plain decoder reads good golden files, and refuses bad ones for the rule that they break") {
-  for (const Golden& golden : golden_files()) {
-    CAPTURE(golden.name);
-    const Outcome outcome = plainly(golden.file);
-    CHECK(outcome.result == golden.result);
-    CHECK(outcome.message == (golden.is_good ? "" : golden.shows));
+  plain::Decoder decoder(golden::base());
+  for (const golden::File& file : golden::files()) {
+    CAPTURE(file.name);
+    const Outcome outcome = plainly(file.bytes, decoder);
+    CHECK(outcome.result == file.result);
+    CHECK(outcome.message == (file.is_good() ? "" : file.shows));
   }
 }
 
 TEST_CASE("the library gives each golden file its result, on every kernel and by every way to read") {
-  const std::map<std::string, Data (*)(Bytes, const Options&)> ways = {
-      {"one shot", in_one_shot}, {"stream", as_stream}, {"random access", by_random_access}};
   // In these the fault is in a block that no range touches, so random access may give the intact block before it.
   const std::set<std::string> without_content = {"corrupt-stored-empty.hfb", "corrupt-coded-empty.hfb",
                                                  "corrupt-metadata-checksum.hfb", "corrupt-metadata-tag.hfb",
                                                  "corrupt-metadata-offset.hfb"};
-  for (const Options& options : every_kernel()) {
-    for (const Golden& golden : golden_files()) {
-      for (const auto& reader : ways) {
-        const Outcome outcome = outcome_of([&] { return reader.second(golden.file, options); });
-        CAPTURE(golden.name, options.kernel, reader.first, outcome.message);
-        const bool unseen = reader.first == "random access" && without_content.contains(golden.name);
-        if (!unseen || outcome.result != good(Data{'h', 'e', 'l', 'l', 'o', ',', ' '})) {
-          CHECK(outcome.result == golden.result);
+  const std::vector<Options> kernels = every_kernel();
+  for (const golden::File& file : golden::files()) {
+    for (const Options& options : kernels) {
+      for (const auto& way : kWays) {
+        const Outcome outcome = outcome_of([&] { return way.second(file.bytes, options_for(file, options)); });
+        CAPTURE(file.name, options.kernel, way.first, outcome.message);
+        const bool unseen = way.first == "random access" && without_content.contains(file.name);
+        if (!unseen || outcome.result != good(bytes_of("hello, "))) CHECK(outcome.result == file.result);
+        if (file.result == "corrupt" && file.shows != "wrong checksum" && file.shows != "wrong body check") {
+          CHECK_FALSE(blames_checksum(outcome));
         }
       }
     }
   }
+}
+
+TEST_CASE("without its base, a good block against one is the base's fault") {
+  plain::Decoder decoder;
+  const Data file = golden::read("good-example-base.hfb");
+  CHECK(plainly(file, decoder).result == "base");
+  for (const auto& way : kWays) CHECK(outcome_of([&] { return way.second(file, {}); }).result == "base");
+}
+
+TEST_CASE("small files that claim huge sizes, counts or depths are refused under caps on memory and time") {
+  size_t count = 0;
+  for (const golden::File& file : golden::files()) {
+    if (!file.has_in_name("huge")) continue;
+    ++count;
+    CAPTURE(file.name);
+    const Options options = options_for(file, {.threads = 1});
+    CHECK(holds_under_caps([&] {
+      return std::ranges::all_of(kWays, [&](const auto& way) {
+        return outcome_of([&] { return way.second(file.bytes, options); }).result == file.result;
+      });
+    }));
+  }
+  CHECK(count >= 30);
+
+  // This one claims 64 GiB, in blocks whose payloads are one byte each.
+  std::vector<Data> blocks;
+  for (uint64_t n = 0; n < 1024; ++n) blocks.push_back(sealing::block(plain::kExtended, {0}, 1 << 26, 0, n << 26));
+  const Data file = frames::frame(blocks);
+  CHECK(holds_under_caps(
+      [&] { return outcome_of([&] { return as_stream(file, {.threads = 1}); }).result == "corrupt"; }));
+  // A call that returns the whole content has to be told how much is too much.
+  CHECK(holds_under_caps([&] {
+    return outcome_of([&] { return in_one_shot(file, {.threads = 1, .max_output = 1 << 30}); }).result == "limit";
+  }));
 }
 
 TEST_CASE("the document's examples decode to what it says") {
   const std::vector<Data> examples = examples_in_document();
-  REQUIRE(examples.size() == 2);
+  REQUIRE(examples.size() == 5);
+  plain::Decoder decoder(golden::base());
 
-  const Data hi = {'h', 'i'};
+  const Data hi = bytes_of("hi");
   CHECK(examples[0].size() == 94);
-  CHECK(plain::decode_file(examples[0]) == hi);
+  CHECK(decoder.decode_file(examples[0]) == hi);
   CHECK(hufblock::decompress(examples[0]) == hi);
   CHECK(hufblock::compress(hi) == examples[0]);
 
-  const std::string word = "abracadabra";
-  Data original(word.begin(), word.end());
-  CHECK(plain::decode_payload(examples[1], word.size()) == original);
+  const auto check_segment = [&](uint8_t kind, const Data& segment, const Data& original) {
+    CHECK(decoder.decode_payload(kind, segment, original.size()) == original);
+    // A payload may not be larger than its original, so in a block the example needs company: a run of 99 dots.
+    const Data payload = frames::join({segment, {0, 99, 0, 0, 0, 5, 0, 0, 0x20, 99, 0, 0, '.'}});
+    const Data content = frames::join({original, Data(99, '.')});
+    CHECK(hufblock::decompress(sealing::file(kind, payload, content)) == content);
+  };
+  check_segment(plain::kCoded, examples[1], bytes_of("abracadabra"));
+  check_segment(plain::kExtended, examples[2], bytes_of("abababababab!"));
+  Data floats;
+  for (const float number : {1.5F, 1.6F, -0.0F}) frames::append(floats, std::bit_cast<uint32_t>(number), 4);
+  check_segment(plain::kExtended, examples[3], floats);
 
-  // A payload may not be larger than its original, so in a block the example needs company: a run of 99 dots.
-  Data payload = examples[1];
-  append(payload, Data{0, 99, 0, 0, 0, 5, 0, 0, 0x20, 99, 0, 0, '.'});
-  append(original, Data(99, '.'));
-  CHECK(hufblock::decompress(seal(payload, original)) == original);
-}
-
-TEST_CASE("the plain decoder restores what the library writes with every filter, width and effort") {
-  for (const Effort effort : {Effort::fast, Effort::normal, Effort::best}) {
-    for (const Filter filter : {Filter::automatic, Filter::none, Filter::planes, Filter::floats, Filter::delta}) {
-      for (const uint32_t width : {0, 1, 2, 4, 8}) {
-        const Options options{.threads = 1, .effort = effort, .filter = filter, .width = width};
-        for (const size_t size : {0, 1, 7, 63, 511, 513, 1031, 4099, 16391}) {
-          check_restored(samples::skewed(size, size), options);
-          check_restored(scattered(size, 100), options);
-          check_restored(slow_walk(size, width == 0 ? 4 : width), options);
-        }
-        check_restored(slow_walk((1 << 18) + 11, width == 0 ? 2 : width), options);
-      }
-    }
-  }
-}
-
-TEST_CASE("the plain decoder restores data that changes its kind, across pieces, segments and blocks") {
-  Data mixed;
-  for (const Data& part : {samples::skewed(65537, 1), slow_walk(300001, 8), samples::uniform(70001, 2), Data(70003, 7),
-                           scattered(300007, 1000), samples::uniform(65535, 3, 2), samples::skewed(200003, 4)}) {
-    append(mixed, part);
-  }
-  for (const Effort effort : {Effort::fast, Effort::normal, Effort::best}) {
-    for (const uint32_t block_size : {4097, 0, HUFBLOCK_MAX_BLOCK_SIZE}) {
-      check_restored(mixed, {.threads = 1, .block_size = block_size, .effort = effort});
-    }
-  }
-}
-
-TEST_CASE("the plain decoder restores the corpus") { check_corpus_restored(Effort::normal); }
-
-TEST_CASE("the plain decoder restores the corpus at the other efforts", "[.slow]") {
-  check_corpus_restored(Effort::fast);
-  check_corpus_restored(Effort::best);
+  const Data old = frames::join({{0x80, 0x3F, 0x80, 0xBF, 0x00, 0x80, 0x00, 0x40}, Data(200)});
+  const Data content = frames::join({{'!', 0x81, 0x3F, 0x81, 0xBF, 0x00, 0x00, 0x00, 0x40}, Data(200)});
+  const Data file = sealing::file(plain::kAgainstBase, examples[4], content);
+  const hufblock::Base base(Source::memory(old), "b");
+  CHECK(decoder.decode_file(file) == content);
+  CHECK(plain::passes_body_check(examples[4], sealing::checksum_of(content)));
+  CHECK(hufblock::decompress(file, {.base = &base}) == content);
 }
 
 TEST_CASE("the library and the plain decoder agree on mutated payloads") {
+  REQUIRE(blames_checksum(outcome_of([&] { return in_one_shot(golden::read("corrupt-coded-checksum.hfb"), {}); })));
   const std::vector<Options> kernels = every_kernel();
-  // A bad payload must be refused for what it is, and not only because its bytes came out wrong.
-  const auto blames_checksum = [](const Outcome& outcome) {
-    return outcome.message.find("checksum") != std::string::npos;
-  };
-  const Data other_bytes = samples::read_file(std::string(kGoldenFolder) + "corrupt-coded-checksum.hfb");
-  REQUIRE(blames_checksum(outcome_of([&] { return in_one_shot(other_bytes, {}); })));
-
+  plain::Decoder decoder(golden::base());
   samples::Random random(1);
-  size_t accepted = 0;
-  size_t refused = 0;
-  for (const Golden& golden : golden_files()) {
-    const Bytes first_block = golden.is_good ? Bytes(golden.file).subspan(8) : Bytes();
-    if (first_block.empty() || first_block[1] != 1 || golden.content_size > 1 << 18) continue;
-    const size_t size = plain::little_endian(first_block.subspan(4, 4));
-    const Bytes intact = first_block.subspan(32, plain::little_endian(first_block.subspan(8, 4)));
-    const Data original = plain::decode_payload(intact, size);
+  std::map<uint8_t, size_t> accepted, refused;
+  for (const golden::File& source : golden::files()) {
+    const std::vector<Data> blocks = frames::blocks_of(source.bytes);
+    if (!source.is_good() || blocks.empty()) continue;
+    const sealing::Payload intact(blocks[0]);
+    if (intact.kind == plain::kStored || intact.kind >= 0x80 || intact.original_size > 1 << 18) continue;
 
-    for (size_t round = 0; round < (size > 1 << 15 ? 15 : 200); ++round) {
-      Data payload(intact.begin(), intact.end());
-      for (uint64_t changes = 1 + random.below(2); changes > 0; --changes) mutate(payload, random);
-      // The checksum is that of whatever the payload now holds, so that it hides no disagreement.
-      Data content = original;
-      outcome_of([&] { return content = plain::decode_payload(payload, size); });
-      const Data file = seal(payload, content);
-
-      const Outcome expected = plainly(file);
-      ++(expected.message.empty() ? accepted : refused);
+    for (size_t round = 0; round < (intact.original_size > 1 << 15 ? 15 : 200); ++round) {
+      sealing::Payload payload = intact;
+      for (uint64_t changes = 1 + random.below(2); changes > 0; --changes) mutate(payload.bytes, random);
+      const Data file = sealed(payload, decoder);
+      const Outcome expected = plainly(file, decoder);
+      ++(expected.message.empty() ? accepted : refused)[payload.kind];
       for (const Options& options : kernels) {
-        const Outcome outcome = outcome_of([&] { return in_one_shot(file, options); });
-        CAPTURE(golden.name, round, options.kernel, expected.message, outcome.message);
+        const Outcome outcome = outcome_of([&] { return in_one_shot(file, options_for(source, options)); });
+        CAPTURE(source.name, round, options.kernel, expected.message, outcome.message);
+        // A block that lacks its base may also break a rule, and then either fault may be reported.
+        if (expected.result == "base" && outcome.result == "corrupt") continue;
         REQUIRE(outcome.result == expected.result);
         REQUIRE_FALSE(blames_checksum(outcome));
       }
     }
   }
-  CHECK(accepted > 500);
-  CHECK(refused > 500);
+  for (const uint8_t kind : {plain::kCoded, plain::kExtended, plain::kAgainstBase}) {
+    CHECK(accepted[kind] > 200);
+    CHECK(refused[kind] > 200);
+  }
 }

@@ -47,14 +47,30 @@ void read_frame_header(Input& input) {
   require(header[5] == 0, "unknown flag", Fault::unsupported);
 }
 
-void read_block(Input& input, Frame& frame) {
+// The original bytes of a data block, once they have passed their checksum.
+Data restore(Decoder& decoder, Bytes header, Bytes payload) {
+  const uint8_t kind = header[1];
+  const uint64_t checksum = field(header, 20, 8);
+  try {
+    Data original = decoder.decode_payload(kind, payload, field(header, 4, 4));
+    const bool right = checksum == xxh3(original, field(header, 12, 8));
+    require(right || kind == kAgainstBase, "wrong checksum");
+    require(right, "the base has other bytes", Fault::base);
+    return original;
+  } catch (const Refusal& refusal) {
+    require(refusal.fault != Fault::base || passes_body_check(payload, checksum), "wrong body check");
+    throw;
+  }
+}
+
+void read_block(Decoder& decoder, Input& input, Frame& frame) {
   require(input.peek(1)[0] == 0xB7, "a record does not start with B7");
   const uint8_t kind = input.peek(2)[1];
   require(kind < 0x40 || kind >= 0x80, "neither a block nor the end mark");
   const Bytes header = input.take(32);
   require(passes_check(header, 4), "wrong block header check");
   const bool metadata = kind >= 0x80;
-  require(metadata || kind <= 1, "unknown kind", Fault::unsupported);
+  require(metadata || kind <= kCoded || kind == kExtended || kind == kAgainstBase, "unknown kind", Fault::unsupported);
 
   const uint64_t original_size = field(header, 4, 4);
   const uint64_t payload_size = field(header, 8, 4);
@@ -67,14 +83,16 @@ void read_block(Input& input, Frame& frame) {
     require(original_size >= 1, "a data block is empty");
     require(original_size <= kLargestBlock, "a block has more than 2^26 bytes");
     require(payload_size <= original_size, "a payload is larger than its original");
-    require(kind == 1 || payload_size == original_size, "the sizes of a stored block differ");
+    require(kind != kStored || payload_size == original_size, "the sizes of a stored block differ");
   }
   require(offset == frame.content.size(), "wrong offset");
 
   const Bytes payload = input.take(payload_size);
-  const Data checked = kind == 1 ? decode_payload(payload, original_size) : Data(payload.begin(), payload.end());
-  require(field(header, 20, 8) == xxh3(checked, offset), "wrong checksum");
-  if (!metadata) frame.content.insert(frame.content.end(), checked.begin(), checked.end());
+  if (metadata) {
+    require(field(header, 20, 8) == xxh3(payload, offset), "wrong checksum");
+  } else {
+    append(frame.content, restore(decoder, header, payload));
+  }
   frame.block_headers.push_back(header);
 }
 
@@ -91,11 +109,11 @@ uint64_t read_index(Input& input, const Frame& frame) {
   return hash;
 }
 
-Data read_frame(Input& input) {
+Data read_frame(Decoder& decoder, Input& input) {
   const size_t before = input.rest().size();
   Frame frame;
   read_frame_header(input);
-  while (!starts_like(input, kEndMark)) read_block(input, frame);
+  while (!starts_like(input, kEndMark)) read_block(decoder, input, frame);
   input.take(kEndMark.size());
   const uint64_t index_hash = read_index(input, frame);
 
@@ -112,13 +130,13 @@ Data read_frame(Input& input) {
 
 }  // namespace
 
-Data decode_file(Bytes file) {
+Data Decoder::decode_file(Bytes file) {
   Input input(file, "the input ends too early", Fault::truncated);
   require(starts_like(input, kMagic), "no magic", Fault::not_this_format);
   Data content;
   do {
     require(starts_like(input, kMagic), "what follows a frame is not a frame");
-    const Data frame = read_frame(input);
+    const Data frame = read_frame(*this, input);
     content.insert(content.end(), frame.begin(), frame.end());
   } while (std::ranges::any_of(input.rest(), [](uint8_t byte) { return byte != 0; }));
   return content;

@@ -3,8 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
+#include <set>
 #include <span>
 #include <stdexcept>
+#include <string>
 #include <vector>
 
 namespace plain {
@@ -12,7 +15,7 @@ namespace plain {
 using Bytes = std::span<const uint8_t>;
 using Data = std::vector<uint8_t>;
 
-enum class Fault { not_this_format, truncated, unsupported, corrupt };
+enum class Fault { not_this_format, truncated, unsupported, corrupt, base };
 
 // The first fault that a reader meets from the front. what() names the rule that is broken.
 struct Refusal : std::runtime_error {
@@ -20,10 +23,49 @@ struct Refusal : std::runtime_error {
   Fault fault;
 };
 
-// The content of a whole file. Throws Refusal.
-Data decode_file(Bytes file);
+enum Kind : uint8_t { kStored = 0, kCoded = 1, kExtended = 3, kAgainstBase = 4 };
 
-// The original bytes of one coded payload. Throws Refusal. It needs only plain_payload.cpp and the standard library.
-Data decode_payload(Bytes payload, size_t original_size);
+// The contents of a base's files, by name. A lone file answers to any name.
+using Base = std::map<std::string, Data>;
+
+// What release 1.0 does not have. A test can ask which of these an input used, to know what it has covered.
+enum class Feature {
+  matches,
+  records,
+  big_endian,
+  reference,
+  dictionary,
+  decimal,
+  multiple,
+  difference,
+  corrections,
+  alone_stretch,
+  same_stretch,
+  difference_stretch,
+};
+using Features = std::set<Feature>;
+
+class Decoder {
+ public:
+  explicit Decoder(Base base = {}) : base_(std::move(base)) {}
+
+  // The content of a whole file. Throws Refusal.
+  Data decode_file(Bytes file);
+
+  // The original bytes of one payload of a known kind, with no checksum to hold them to. Throws Refusal.
+  Data decode_payload(uint8_t kind, Bytes payload, size_t original_size);
+
+  // All that it has met so far.
+  [[nodiscard]] const Features& features() const { return features_; }
+
+ private:
+  Data decode_against_base(Bytes payload, size_t original_size);
+
+  Base base_;
+  Features features_;
+};
+
+// Whether the payload of a block against a base passes its body check. Throws Refusal if it has no sound tail.
+bool passes_body_check(Bytes payload, uint64_t checksum);
 
 }  // namespace plain

@@ -13,7 +13,7 @@
 #include <sstream>
 #include <string>
 
-#include "plain_decoder.hpp"
+#include "format/plain_decoder.hpp"
 
 namespace readers {
 
@@ -21,6 +21,8 @@ using hufblock::Options;
 using hufblock::Source;
 using plain::Bytes;
 using plain::Data;
+
+inline Data bytes_of(std::string_view text) { return {text.begin(), text.end()}; }
 
 // ---- Outcomes, as text in the manifest's words: "good SIZE XXH3", or a fault ----
 
@@ -38,11 +40,13 @@ struct Outcome {
 
 template <class Decode>
 Outcome outcome_of(const Decode& decode) {
-  static const std::array<std::string, 4> faults = {"foreign", "truncated", "unsupported", "corrupt"};
+  static const std::array<std::string, 5> faults = {"foreign", "truncated", "unsupported", "corrupt", "base"};
   static const std::map<hufblock::Status, std::string> statuses = {{HUFBLOCK_ERROR_FORMAT, "foreign"},
                                                                    {HUFBLOCK_ERROR_TRUNCATED, "truncated"},
                                                                    {HUFBLOCK_ERROR_UNSUPPORTED, "unsupported"},
-                                                                   {HUFBLOCK_ERROR_CORRUPT, "corrupt"}};
+                                                                   {HUFBLOCK_ERROR_CORRUPT, "corrupt"},
+                                                                   {HUFBLOCK_ERROR_BASE, "base"},
+                                                                   {HUFBLOCK_ERROR_LIMIT, "limit"}};
   try {
     return {good(decode()), ""};
   } catch (const plain::Refusal& refusal) {
@@ -53,8 +57,8 @@ Outcome outcome_of(const Decode& decode) {
   }
 }
 
-inline Outcome plainly(Bytes file) {
-  return outcome_of([&] { return plain::decode_file(file); });
+inline Outcome plainly(Bytes file, plain::Decoder& decoder) {
+  return outcome_of([&] { return decoder.decode_file(file); });
 }
 
 // ---- The library's ways to read ----
@@ -82,5 +86,8 @@ inline Data by_random_access(Bytes file, const Options& options) {
   content.resize(tail + archive.read(0, std::span(content).first(cut)));
   return content;
 }
+
+inline const std::map<std::string, Data (*)(Bytes, const Options&)> kWays = {
+    {"one shot", in_one_shot}, {"stream", as_stream}, {"random access", by_random_access}};
 
 }  // namespace readers

@@ -3,9 +3,7 @@
 Each is whole and passes its checks but for that one rule, which is worded as the plain decoder words it.
 """
 
-from collections.abc import Iterator
-
-from container import File, coded, coded_block, frame, metadata, stored_block
+from container import Cases, File, coded, coded_block, extended_block, frame, metadata, stored_block
 from originals import drawn, scattered
 from payload import (
     Lengths,
@@ -27,8 +25,6 @@ from payload import (
     stored,
     table,
 )
-
-Cases = Iterator[tuple[str, str, File]]
 
 HELLO, WORLD = stored_block(b"hello, "), stored_block(b"world")
 WHOLE = frame(HELLO, WORLD).data
@@ -223,6 +219,21 @@ def corrupt_tables() -> Cases:
     yield "table-barely-overfull", incomplete, with_table(table(ONE_BIT | {2: 31}), BITS, ONE_BIT)
     yield "table-sum-wraps", incomplete, with_table(table(dict.fromkeys(range(6), 1)), BITS, ONE_BIT)
     yield "table-flat", "all 256 lengths are 8", then(huffman(BITS, dict.fromkeys(range(256), 8)))
+
+
+def later_kinds() -> Cases:
+    yield "kind-05", "unknown kind", frame(HELLO, stored_block(b"world", second=0x05))
+    yield "huge-kind-05", "unknown kind", frame(stored_block(b"world", second=0x05, original_size=2**26))
+
+
+def corrupt_endings() -> Cases:
+    not_a_frame = "what follows a frame is not a frame"
+    yield "trailing-one", not_a_frame, raw(WHOLE + b"\1")
+    yield "zeros-then-byte", not_a_frame, raw(WHOLE + bytes(99) + b"x")
+    yield "zeros-then-magic", not_a_frame, raw(WHOLE + b"\0" + WHOLE[:2])
+    yield "huge-block", "a block has more than 2^26 bytes", frame(extended_block(run(50), original_size=2**32 - 1))
+    yield "huge-unfilled", "the payload ends too early", frame(extended_block(run(50), original_size=2**26))
+    yield "huge-block-count", "wrong block count", frame(HELLO, footer={"block_count": 2**40})
 
 
 def cases() -> dict[str, list[tuple[str, str, File]]]:

@@ -1,8 +1,9 @@
 """Writes the frames of docs/format.md. Any field can be forged by name; the checks after it then cover the forgery."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from payload import Segment, little
+from payload import Segment, joined, little
 from xxhash import xxh3_64_intdigest as xxh3
 
 END_MARK = b"\xb7END"
@@ -20,12 +21,19 @@ class File(NamedTuple):
     content: bytes
 
 
+Cases = Iterator[tuple[str, str, File]]  # a name, what the file shows or the rule that it breaks, and the file
+
+
 def stored_block(original: bytes, **forged: int) -> Block:
     return Block(0, original, original, forged)
 
 
 def coded_block(*segments: Segment, **forged: int) -> Block:
-    return Block(1, b"".join(each.original for each in segments), b"".join(each.coded for each in segments), forged)
+    return Block(1, *joined(*segments), forged)
+
+
+def extended_block(*segments: Segment, **forged: int) -> Block:
+    return Block(3, *joined(*segments), forged)
 
 
 def metadata(kind: int, payload: bytes, **forged: int) -> Block:
@@ -93,6 +101,10 @@ def frame(
 
 def coded(*segments: Segment) -> File:
     return frame(coded_block(*segments))
+
+
+def extended(*segments: Segment) -> File:
+    return frame(extended_block(*segments))
 
 
 def concatenate(*files: File) -> File:

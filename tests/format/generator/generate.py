@@ -1,21 +1,22 @@
 """Adds the golden files that are missing from ../golden, and writes their manifest. It never changes one."""
 
 import argparse
-import ctypes
-import struct
 import sys
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+import array_cases
 import bad
+import base_cases
+import from_encoder
 import good
-from originals import noise, scattered, text, walk, weights
+import match_cases
 from xxhash import xxh3_64_hexdigest
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
 MANIFEST = GOLDEN / "MANIFEST.tsv"
-EFFORTS = {"default": 0, "fast": 1, "best": 2}
 
 
 class Golden(NamedTuple):
@@ -30,42 +31,36 @@ class Golden(NamedTuple):
         return [self.name, self.result, *content, self.shows]
 
 
-def compress(library: Path, original: bytes, effort: int, block_size: int) -> bytes:
-    layout = struct.Struct("6IQ4P")  # hufblock_options
-    options = layout.pack(layout.size, 1, block_size, effort, *[0] * 7)
-    output, size = ctypes.create_string_buffer(2 * len(original)), ctypes.c_size_t()
-    status = ctypes.CDLL(str(library.resolve())).hufblock_compress(
-        original, ctypes.c_size_t(len(original)), output, ctypes.c_size_t(len(output)), ctypes.byref(size), options
-    )
-    if status != 0:
-        sys.exit(f"{library}: hufblock_compress failed with status {status}")
-    return output.raw[: size.value]
+def written(jobs: Iterator[from_encoder.Job], library: Path | None) -> Iterator[Golden]:
+    for job in jobs:
+        path = GOLDEN / f"good-encoder-{job.name}.hfb"
+        if path.exists():
+            data = path.read_bytes()
+        elif library is None:
+            sys.exit(f"{path} is missing, and only --library can make it")
+        else:
+            data = from_encoder.compress(library, job, GOLDEN / "base")
+        yield Golden(path.name, "good", job.original, job.shows, data)
 
 
-def from_encoder(library: Path | None) -> Iterator[Golden]:
-    """The encoder is free to change its choices, so these files are made only when they are missing."""
-    arrays = walk(2048, 2) + walk(512, 8) + weights(600)
-    mixed = text(2000) + scattered(2**18, 400) + noise(99, "end")
-    for effort, value in EFFORTS.items():
-        # The effort's name shifts the data, so that no two files are alike.
-        for kind, rest, block_size in ("arrays", arrays, 4096), ("mixed", mixed, 2**20):
-            original = effort.encode() + rest
-            path = GOLDEN / f"good-encoder-{effort}-{kind}.hfb"
-            if path.exists():
-                data = path.read_bytes()
-            elif library is None:
-                sys.exit(f"{path} is missing, and only --library can make it")
-            else:
-                data = compress(library, original, value, block_size)
-            shows = f"written by hufblock_compress, with effort {effort} and blocks of {block_size} bytes"
-            yield Golden(path.name, "good", original, shows, data)
-
-
-def goldens(library: Path | None) -> Iterator[Golden]:
+def goldens_of_release_1_0(library: Path | None) -> Iterator[Golden]:
     for name, shows, file in good.cases():
         yield Golden(f"good-{name}.hfb", "good", file.content, shows, file.data)
-    yield from from_encoder(library)
+    yield from written(from_encoder.of_release_1_0(), library)
     for fault, cases in bad.cases().items():
+        for name, rule, file in cases:
+            yield Golden(f"{fault}-{name}.hfb", fault, None, rule, file.data)
+
+
+def goldens_of_release_1_1(library: Path | None) -> Iterator[Golden]:
+    for name, shows, file in chain(good.trailing_zeros(), match_cases.good(), array_cases.good(), base_cases.good()):
+        yield Golden(f"good-{name}.hfb", "good", file.content, shows, file.data)
+    yield from written(from_encoder.of_release_1_1(), library)
+    for fault, cases in (
+        ("unsupported", bad.later_kinds()),
+        ("corrupt", chain(bad.corrupt_endings(), match_cases.corrupt(), array_cases.corrupt(), base_cases.corrupt())),
+        ("base", base_cases.wrong_base()),
+    ):
         for name, rule, file in cases:
             yield Golden(f"{fault}-{name}.hfb", fault, None, rule, file.data)
 
@@ -73,7 +68,14 @@ def goldens(library: Path | None) -> Iterator[Golden]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--library", type=Path, help="libhufblock.so, to add files written by the real encoder")
-    cases = list(goldens(parser.parse_args().library))
+    library = parser.parse_args().library
+    for name, data in base_cases.BASE.items():
+        path = GOLDEN / "base" / name
+        if path.exists() and path.read_bytes() != data:
+            sys.exit(f"{path} would be changed, but golden files are append-only")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(data)
+    cases = [*goldens_of_release_1_0(library), *goldens_of_release_1_1(library)]
     by_name = {case.name: case for case in cases}
     if len(by_name) != len(cases):
         sys.exit("two cases have the same name")
@@ -86,7 +88,6 @@ def main() -> None:
         if name not in by_name or by_name[name].row()[1:-1] != expected:
             sys.exit(f"the expected result of {name} would be changed or dropped, but the manifest is append-only")
 
-    GOLDEN.mkdir(exist_ok=True)
     for case in cases:
         if not (GOLDEN / case.name).exists():
             (GOLDEN / case.name).write_bytes(case.data)

@@ -1,8 +1,6 @@
 """Files that every decoder must read: (name, what it shows, file)."""
 
-from collections.abc import Iterator
-
-from container import File, coded, coded_block, concatenate, frame, metadata, stored_block
+from container import Cases, File, coded, coded_block, concatenate, frame, metadata, stored_block
 from originals import drawn, every_symbol, extremes, lengths_with, noise, scattered, shuffled, text, walk
 from payload import (
     DELTA,
@@ -24,8 +22,6 @@ from payload import (
     sparse,
     stored,
 )
-
-Cases = Iterator[tuple[str, str, File]]
 
 ABRACADABRA = dict(zip(b"abcdr", (1, 3, 3, 3, 3), strict=True))
 
@@ -236,6 +232,20 @@ def trees() -> Cases:
             segment(scattered(1001, 40), sparse(0, sparse(0, pad=True), pad=True)),
         ),
     )
+
+
+def trailing_zeros() -> Cases:
+    hi = frame(stored_block(b"hi"))
+    yield (
+        "trailing-zeros",
+        "zeros after the last frame, up to a whole tar record",
+        File(hi.data.ljust(512, b"\0"), b"hi"),
+    )
+    # The footer's check ends in a zero here, so a reader from the end cannot just drop all the zeros.
+    tagged = (frame(stored_block(b"hi"), tag=tag) for tag in range(2**16))
+    ends_in_zero = next(file for file in tagged if file.data[-1] == 0)
+    yield "footer-ends-in-zero", "a footer whose last byte is zero", ends_in_zero
+    yield "footer-and-zeros", "such a footer, and zeros after it", File(ends_in_zero.data + bytes(3), b"hi")
 
 
 def cases() -> Cases:

@@ -2,10 +2,10 @@
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-NONE, FLOAT, DELTA = 0, 1, 2
+NONE, FLOAT, DELTA, SIGNED = 0, 1, 2, 3
 
 Lengths = dict[int, int]  # symbol: code length
 Coder = Callable[[bytes], bytes]  # from symbols to a whole plane
@@ -13,6 +13,14 @@ Coder = Callable[[bytes], bytes]  # from symbols to a whole plane
 
 def little(number: int, size: int) -> bytes:
     return number.to_bytes(size, "little")
+
+
+def packed(numbers: Iterable[int], width: int) -> bytes:
+    return b"".join(little(number % 256**width, width) for number in numbers)
+
+
+def unpacked(data: bytes, width: int) -> list[int]:
+    return [int.from_bytes(data[i : i + width], "little") for i in range(0, len(data), width)]
 
 
 def header(type_byte: int, number: int) -> bytes:
@@ -132,21 +140,30 @@ class Segment(NamedTuple):
     coded: bytes
 
 
+def folded(step: int, width: int) -> int:
+    """The number that the transform signed turns into `step`."""
+    d = step % (1 << 8 * width)
+    return 2 * d if d < 1 << 8 * width - 1 else 2 * ((1 << 8 * width) - d) - 1
+
+
 def split(original: bytes, width: int, transform: int) -> list[bytes]:
     """The symbols of each plane."""
     bits = 8 * width
-    numbers = [int.from_bytes(original[i : i + width], "little") for i in range(0, len(original), width)]
+    numbers = unpacked(original, width)
     if transform == FLOAT:
         numbers = [(x << 1 | x >> bits - 1) % 2**bits for x in numbers]
     if transform == DELTA:
-        steps = [(x - before) % 2**bits for before, x in zip([0, *numbers], numbers, strict=False)]
-        numbers = [2 * d if d < 2 ** (bits - 1) else 2 * (2**bits - d) - 1 for d in steps]
+        numbers = [folded(x - before, width) for before, x in zip([0, *numbers], numbers, strict=False)]
     return [bytes(t >> 8 * k & 255 for t in numbers) for k in range(width)]
 
 
 def segment(original: bytes, code: Coder = dense, width: int = 1, transform: int = NONE) -> Segment:
     planes = b"".join(map(code, split(original, width, transform)))
     return Segment(original, header(width.bit_length() - 1 | transform << 2, len(original) // width) + planes)
+
+
+def joined(*segments: Segment) -> Segment:
+    return Segment(b"".join(each.original for each in segments), b"".join(each.coded for each in segments))
 
 
 def of_plane(original: bytes, whole_plane: bytes) -> Segment:
