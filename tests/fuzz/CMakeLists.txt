@@ -7,7 +7,7 @@ function(hufblock_fuzz_program name source)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
   target_include_directories(${name} PRIVATE ..)
   target_compile_definitions(${name} PRIVATE HUFBLOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  target_link_libraries(${name} PRIVATE hufblock_core hufblock_codec ${ARGN})
+  target_link_libraries(${name} PRIVATE hufblock_core hufblock_codec plain_decoder ${ARGN})
 endfunction()
 
 # Every NAME_fuzzer.cpp is a target. Its seeds come from NAME_seeds.cpp if there is one, or else from seeds.cpp;
@@ -24,4 +24,3 @@ foreach(name IN LISTS fuzzers)
     add_dependencies(${name}_fuzzer seeds)
   endif()
 endforeach()
-target_link_libraries(block_fuzzer PRIVATE plain_decoder)

@@ -6,6 +6,20 @@
 
 using namespace harness;
 
+namespace {
+
+// A listing reads the list of a base's files, which decoding skips, so it may refuse a file that decodes.
+void check_listings(const Data& file, const Outcome& strict) {
+  for (const Source& source : {Source::memory(file), stream_of(file)}) {
+    status_of([&] {
+      const Totals totals = inspect(source, {.threads = 1}).totals;
+      expect(strict.status != HUFBLOCK_OK || totals.original_size == strict.output.size(), "a listing has the size");
+    });
+  }
+}
+
+}  // namespace
+
 extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t max_size, unsigned seed) {
   return reseal::mutate(data, size, max_size, seed);
 }
@@ -13,7 +27,7 @@ extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t max
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const Data file(data, data + size);
   if (size != 0 && file[0] == 'H') return 0;  // HFMN has no ranged reads
-  const Options options{.threads = 1, .max_output = 1 << 18};
+  const Options options{.threads = 1, .max_output = 1 << 18, .base = &reseal::base()};
   const Outcome strict = unpacked(Source::memory(file), options);
 
   const Status status = status_of([&] {
@@ -44,5 +58,6 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     if (strict.status == HUFBLOCK_OK) expect(described == archive.size(), "the runs cover the content");
   });
   expect(status == HUFBLOCK_OK || strict.status != HUFBLOCK_OK, "what decodes also opens");
+  check_listings(file, strict);
   return 0;
 }

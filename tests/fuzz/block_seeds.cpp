@@ -1,33 +1,43 @@
-// Writes payloads of every filter and width into the folder that is its argument.
-#include "block/block.hpp"
+// The block fuzzer's seeds: the golden files' payloads, which reach every rule, and what the encoder writes.
+#include "format/golden.hpp"
+#include "format/shapes.hpp"
 #include "fuzz/block_input.hpp"
-#include "support/arrays.hpp"
+#include "fuzz/seed_folder.hpp"
 
-int main(int argc, char** argv) try {
-  using namespace hfb::block;
-  using samples::operator+;
-  if (argc != 2) return 2;
-  Encoder encoder;
-  int count = 0;
-  for (const FilterChoice filter :
-       {FilterChoice::none, FilterChoice::planes, FilterChoice::floats, FilterChoice::delta}) {
-    for (const unsigned width : {1U, 2U, 4U, 8U}) {
-      for (const samples::Data& data :
-           {samples::skewed(700 * width, width), samples::weights(3000, std::max(width, 2U), 1),
-            samples::walk(2500, width, 20, 2), samples::scattered(20000, 40 * width, 3),
-            samples::uniform(2000, 4, 3 * width) + samples::Data(5000, 9) + samples::uniform(500, 5)}) {
-        samples::Data seed(kSizeBytes + data.size());
-        const size_t size = data.size();
-        std::memcpy(seed.data(), &size, kSizeBytes);
-        const Encoded encoded = encoder.encode(hfb::kernels::select(nullptr), {kBestLevel, filter, width}, data, 0,
-                                               std::span(seed).subspan(kSizeBytes));
-        if (encoded.kind != Kind::coded) continue;
-        std::ofstream(std::filesystem::path(argv[1]) / std::to_string(count++), std::ios::binary)
-            .write(reinterpret_cast<const char*>(seed.data()), static_cast<std::streamsize>(kSizeBytes + encoded.size));
-      }
+namespace {
+
+using frames::Data;
+using hufblock::Filter;
+
+std::vector<Data> files() {
+  std::vector<Data> all;
+  for (const golden::File& file : golden::files()) all.push_back(file.bytes);
+  for (unsigned shape = 0; shape < shapes::kShapeCount; ++shape) {
+    for (const uint32_t level : {1, 3, 6, 9}) {
+      all.push_back(hufblock::compress(shapes::make(shape, 1500 * level, level), {.threads = 1, .level = level}));
     }
   }
-  return 0;
-} catch (const std::exception&) {
-  return 1;
+  for (const Filter filter : {Filter::planes, Filter::floats, Filter::delta}) {
+    for (const uint32_t width : {1, 2, 4, 8}) {
+      const Data data = frames::join({samples::walk(2400, width, 20, 2), samples::scattered(8000, 40 * width, 3)});
+      all.push_back(hufblock::compress(data, {.threads = 1, .filter = filter, .width = width}));
+    }
+  }
+  return all;
 }
+
+std::vector<Data> block_seeds() {
+  std::vector<Data> seeds;
+  for (const Data& file : files()) {
+    for (const Data& record : frames::blocks_of(file)) {
+      const Data input = block_input::of(sealing::Payload(record));
+      // Longer inputs would slow every run, since the longest seed sets the length of mutations.
+      if (!input.empty() && input.size() <= 8192) seeds.push_back(input);
+    }
+  }
+  return seeds;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) { return write_seeds(argc, argv, block_seeds); }

@@ -1,4 +1,4 @@
-// The decoders that read from the front agree with each other on any input, and salvage agrees with them.
+// The decoders that read from the front agree with each other and the plain decoder on any input, as does salvage.
 #include "api/harness.hpp"
 #include "fuzz/expect.hpp"
 #include "fuzz/reseal.hpp"
@@ -23,6 +23,15 @@ void check_salvage(const Salvaged& rescue, const Outcome& strict) {
   }
 }
 
+void check_by_the_document(const Data& file, const Outcome& strict) {
+  // The plain decoder has no limit of its own, so it gets only what the library has read to its end or its fault.
+  if (strict.status == HUFBLOCK_ERROR_LIMIT) return;
+  static plain::Decoder decoder(golden::base());
+  const std::string expected = strict.status == HUFBLOCK_OK ? readers::good(strict.output) : "";
+  const readers::Outcome outcome = readers::plainly(file, decoder);
+  expect((outcome.message.empty() ? outcome.result : "") == expected, "the plain decoder agrees");
+}
+
 }  // namespace
 
 extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t max_size, unsigned seed) {
@@ -33,7 +42,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const Data file(data, data + size);
   if (size != 0 && file[0] == 'H') return 0;  // HFMN has a fuzzer of its own
   static Context context;
-  const Options options{.threads = 1, .max_output = kMaxOutput, .context = &context};
+  const Options options{.threads = 1, .max_output = kMaxOutput, .context = &context, .base = &reseal::base()};
 
   const Outcome strict = unpacked(Source::memory(file), options);
   const Outcome one_shot = attempt([&](Data& output) {
@@ -45,6 +54,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
        {unpacked(stream_of(file, 1 + size % 97), options), read_in_pieces(random_of(file), 1000 + size, options)}) {
     expect(other.status == strict.status && other.output == strict.output, "every source and reader agrees");
   }
+  check_by_the_document(file, strict);
   check_salvage(salvaged(Source::memory(file), options), strict);
   check_salvage(salvaged(stream_of(file, 1 + size % 97), options), strict);
   return 0;

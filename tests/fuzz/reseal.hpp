@@ -1,7 +1,8 @@
 // A mutator for .hfb files. Random changes would stop at the first check, so it makes the checks right again.
 #pragma once
 
-#include "container/frames.hpp"
+#include "format/golden.hpp"
+#include "format/sealing.hpp"
 
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
 
@@ -16,8 +17,36 @@ inline void mend_checks(Data& file) {
     const uint8_t type = file[at + 1];
     if (type == 'H') frames::seal_frame_header(file, at);
     if (type == 'F' && at + 36 <= file.size()) frames::seal_footer(file, at);
-    if ((type <= 2 || type == 0x80) && at + 32 <= file.size()) frames::seal_block(file, at);
+    if ((type <= 5 || type == 0x80 || type == 0xBA) && at + 32 <= file.size()) frames::seal_block(file, at);
   }
+}
+
+// The base that the fuzzers decode with.
+inline const hufblock::Base& base() {
+  static const hufblock::Base folder{std::string(golden::kBaseFolder)};
+  return folder;
+}
+
+// Gives a block the checksum of whatever its payload now holds. One that holds nothing sound keeps its checksum.
+inline void mend_checksum(Data& block, uint64_t offset) {
+  constexpr size_t kLargestDecoded = 1 << 18;  // the fuzzers read no more than this
+  static plain::Decoder decoder(golden::base());
+  sealing::Payload payload(block);
+  const bool has_tail = payload.kind == plain::kAgainstBase;
+  uint64_t checksum = frames::get(block, 20, 8);
+  if (payload.kind == plain::kStored || payload.kind > plain::kAgainstBase) {
+    checksum = sealing::checksum_of(payload.bytes, offset);
+  } else if (payload.original_size <= kLargestDecoded) {
+    if (has_tail) sealing::mend_tail(payload.bytes, checksum);
+    readers::outcome_of([&] {
+      Data original = decoder.decode_payload(payload.kind, payload.bytes, payload.original_size);
+      checksum = sealing::checksum_of(original, offset);
+      return original;
+    });
+  }
+  if (has_tail) sealing::mend_tail(payload.bytes, checksum);
+  std::copy(payload.bytes.begin(), payload.bytes.end(), block.begin() + 32);
+  frames::put(block, 20, checksum, 8);
 }
 
 // Makes the first frame consistent around its blocks, and keeps what followed it.
@@ -26,7 +55,7 @@ inline void rebuild_frame(Data& file) {
   uint64_t offset = 0;
   for (Data& block : blocks) {
     frames::put(block, 12, offset, 8);
-    if (block[1] != 1) frames::put(block, 20, XXH3_64bits_withSeed(block.data() + 32, block.size() - 32, offset), 8);
+    mend_checksum(block, offset);
     frames::seal_block(block, 0);
     offset += frames::get(block, 4, 4);
   }

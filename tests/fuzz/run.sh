@@ -1,33 +1,65 @@
 #!/usr/bin/env bash
 # Builds the fuzzers with ASan and UBSan, and runs each for SECONDS. A TARGET is the NAME of a NAME_fuzzer.cpp here;
 # the default is all. Corpora and crashing inputs stay in build-sanitize/tests/fuzz.
+# With --coverage in place of SECONDS, it prints how many lines of each source file those corpora reach.
 set -euo pipefail
 # shellcheck source=tools/common.sh
 source "$(dirname -- "$(readlink -f -- "$0")")/../../tools/common.sh"
 
-if [[ ! ${1:-} =~ ^[1-9][0-9]*$ ]]; then
-  echo "usage: tests/fuzz/run.sh SECONDS [TARGET...]" >&2
+if [[ ! ${1:-} =~ ^([1-9][0-9]*|--coverage)$ ]]; then
+  echo "usage: tests/fuzz/run.sh SECONDS|--coverage [TARGET...]" >&2
   exit 2
 fi
-seconds=$1
 targets=("${@:2}")
 if ((${#targets[@]} == 0)); then
   for file in "$root"/tests/fuzz/*_fuzzer.cpp; do targets+=("$(basename -- "$file" _fuzzer.cpp)"); done
 fi
+corpora=$sanitize_build/tests/fuzz/corpus
 
-need_packages "${test_packages[@]}" "${sanitize_packages[@]}"
-configure_sanitized
-cmake --build "$sanitize_build" --target "${targets[@]/%/_fuzzer}"
-
-cd "$sanitize_build/tests/fuzz"
-for target in "${targets[@]}"; do
-  mkdir -p "corpus/$target"
-  if [[ -x ${target}_seeds ]]; then "./${target}_seeds" "corpus/$target"; else ./seeds "corpus/$target"; fi
-  if ! "./${target}_fuzzer" -max_total_time="$seconds" -timeout=30 -artifact_prefix="$PWD/$target-" "corpus/$target" \
-    2>"$target.log"; then
+# run_fuzzer TARGET OPTION...: adds the seeds to the corpus, and runs the fuzzer that is in the current folder on it.
+run_fuzzer() {
+  local target=$1 seeds=./$1_seeds
+  [[ -x $seeds ]] || seeds=./seeds
+  mkdir -p "$corpora/$target"
+  LLVM_PROFILE_FILE=seeds.unused "$seeds" "$corpora/$target"
+  if ! "./${target}_fuzzer" "${@:2}" -timeout=30 -artifact_prefix="$PWD/$target-" "$corpora/$target" 2>"$target.log"; then
     tail -n 60 "$target.log" >&2
     echo "$target: FAILED; the whole log is $PWD/$target.log" >&2
     exit 1
   fi
-  echo "$target: $(grep DONE "$target.log")"
-done
+}
+
+fuzz() {
+  configure_sanitized
+  cmake --build "$sanitize_build" --target "${targets[@]/%/_fuzzer}"
+  cd "$sanitize_build/tests/fuzz"
+  for target in "${targets[@]}"; do
+    run_fuzzer "$target" -max_total_time="$1"
+    echo "$target: $(grep DONE "$target.log")"
+  done
+}
+
+# Counting lines would slow the fuzzers, so a build of its own replays their corpora.
+report_coverage() {
+  local build=$root/build-coverage programs=()
+  configure "$build" -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_CXX_FLAGS="-O0 -fprofile-instr-generate -fcoverage-mapping" -DHUFBLOCK_FUZZ=ON \
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_FIND_PACKAGE_benchmark=ON
+  cmake --build "$build" --target "${targets[@]/%/_fuzzer}"
+  cd "$build/tests/fuzz"
+  for target in "${targets[@]}"; do
+    LLVM_PROFILE_FILE=$target.profraw run_fuzzer "$target" -runs=0
+    programs+=(--object "${target}_fuzzer")
+  done
+  llvm-profdata merge --sparse "${targets[@]/%/.profraw}" --output all.profdata
+  # The first program is given without --object.
+  local inputs=("${programs[@]:1}" --instr-profile all.profdata "$root/src")
+  llvm-cov show "${inputs[@]}" --show-instantiations=false >lines.txt
+  llvm-cov report "${inputs[@]}" --show-region-summary=false --show-branch-summary=false |
+    awk 'BEGIN { row = "%-44s %7s %7s %8s\n"; printf row, "file", "lines", "missed", "reached" }
+         NF == 7 && $5 > 0 { printf row, $1, $5, $6, $7 }'
+  echo "The count for each line is in $PWD/lines.txt"
+}
+
+need_packages "${test_packages[@]}" "${sanitize_packages[@]}"
+if [[ $1 == --coverage ]]; then report_coverage; else fuzz "$1"; fi

@@ -1,9 +1,8 @@
 // Writes small .hfb files of every shape into a folder, for the fuzzers to start from.
-#include <iostream>
-
 #include "api/harness.hpp"
 #include "container/frames.hpp"
-#include "support/samples.hpp"
+#include "format/golden.hpp"
+#include "fuzz/seed_folder.hpp"
 
 using namespace harness;
 using frames::join;
@@ -21,21 +20,14 @@ std::vector<Data> seeds() {
   const Data tiny_blocks = frames::frame({frames::block({1, 2}, 0, 5), frames::block({9}, 2, 5, 0x80),
                                           frames::block({3}, 2, 5), frames::block({4, 5, 6}, 3, 5)});
   const Data nested = frames::frame({frames::block(tiny_blocks, 0, 6), frames::block(empty, tiny_blocks.size(), 6)});
-  return {empty, text, mixed, compress(ramp, small_blocks), tiny_blocks, nested, join({text, empty, tiny_blocks}),
-          ramp};
+  std::vector<Data> all = {
+      empty, text, mixed, compress(ramp, small_blocks), tiny_blocks, nested, join({text, empty, tiny_blocks}), ramp};
+  for (const golden::File& file : golden::files()) {
+    if (file.result != "corrupt" && file.bytes.size() <= 600) all.push_back(file.bytes);
+  }
+  return all;
 }
 
 }  // namespace
 
-int main(int argc, char** argv) try {
-  if (argc != 2) throw std::invalid_argument("usage: seeds FOLDER");
-  int number = 0;
-  for (const Data& seed : seeds()) {
-    std::ofstream(std::filesystem::path(argv[1]) / ("seed-" + std::to_string(number++)), std::ios::binary)
-        .write(reinterpret_cast<const char*>(seed.data()), std::ssize(seed));
-  }
-  return 0;
-} catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
-  return 1;
-}
+int main(int argc, char** argv) { return write_seeds(argc, argv, seeds); }
