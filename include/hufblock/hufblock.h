@@ -197,6 +197,13 @@ HUFBLOCK_API hufblock_status hufblock_salvage(const hufblock_source* source, con
                                               void (*lost)(void* user, uint64_t offset, uint64_t length), void* user,
                                               int* damaged, const hufblock_options* options);
 
+/* The same, and `unconfirmed` gets, in order, the ranges that were written from intact blocks for which their frame's
+ * index and footer do not vouch. Those may be from another version of the file. Either callback may be null. */
+HUFBLOCK_API hufblock_status hufblock_salvage_checked(const hufblock_source* source, const hufblock_sink* sink,
+                                                      void (*lost)(void* user, uint64_t offset, uint64_t length),
+                                                      void (*unconfirmed)(void* user, uint64_t offset, uint64_t length),
+                                                      void* user, int* damaged, const hufblock_options* options);
+
 /* Writes HFMN, CompressKit's format: one stream, with no checksum or index. */
 HUFBLOCK_API hufblock_status hufblock_compress_hfmn(const hufblock_source* source, const hufblock_sink* sink,
                                                     hufblock_totals* totals, const hufblock_options* options);

@@ -96,20 +96,35 @@ inline Totals compress_hfmn(const Source& source, const Sink& sink, const Option
   return detail::transform<hufblock_compress_hfmn>(source, sink, options);
 }
 
-// Returns whether anything was damaged. A lost length may be HUFBLOCK_UNKNOWN_LENGTH.
-[[nodiscard]] inline bool salvage(const Source& source, const Sink& sink, const LostCallback& lost = {},
-                                  const Options& options = {}) {
+// Returns whether anything was damaged. A lost length may be HUFBLOCK_UNKNOWN_LENGTH. `unconfirmed` gets the ranges
+// that were written although no index vouches for them.
+[[nodiscard]] inline bool salvage(const Source& source, const Sink& sink, const LostCallback& lost,
+                                  const LostCallback& unconfirmed, const Options& options) {
   detail::Call call(options, &source, &sink);
   call.report_progress();
-  auto user = std::pair(&call, &lost);
+  struct Targets {
+    detail::Call& call;
+    const LostCallback& lost;
+    const LostCallback& unconfirmed;
+  } user{call, lost, unconfirmed};
   const auto on_lost = [](void* pointer, uint64_t offset, uint64_t length) {
-    const auto& targets = *static_cast<decltype(user)*>(pointer);
-    targets.first->notify(*targets.second, offset, length);
+    const auto& targets = *static_cast<Targets*>(pointer);
+    targets.call.notify(targets.lost, offset, length);
+  };
+  const auto on_unconfirmed = [](void* pointer, uint64_t offset, uint64_t length) {
+    const auto& targets = *static_cast<Targets*>(pointer);
+    targets.call.notify(targets.unconfirmed, offset, length);
   };
   int damaged = 0;
-  call.check(hufblock_salvage(call.source(), call.sink(), on_lost, &user, &damaged, call.options()));
+  call.check(
+      hufblock_salvage_checked(call.source(), call.sink(), on_lost, on_unconfirmed, &user, &damaged, call.options()));
   call.rethrow();
   return damaged != 0;
+}
+
+[[nodiscard]] inline bool salvage(const Source& source, const Sink& sink, const LostCallback& lost = {},
+                                  const Options& options = {}) {
+  return salvage(source, sink, lost, {}, options);
 }
 
 struct Inspection {

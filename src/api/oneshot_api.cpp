@@ -92,14 +92,23 @@ hufblock_status hufblock_decompress_stream(const hufblock_source* source, const 
 hufblock_status hufblock_salvage(const hufblock_source* source, const hufblock_sink* sink,
                                  void (*lost)(void* user, uint64_t offset, uint64_t length), void* user, int* damaged,
                                  const hufblock_options* options) {
+  return hufblock_salvage_checked(source, sink, lost, nullptr, user, damaged, options);
+}
+
+hufblock_status hufblock_salvage_checked(const hufblock_source* source, const hufblock_sink* sink,
+                                         void (*lost)(void* user, uint64_t offset, uint64_t length),
+                                         void (*unconfirmed)(void* user, uint64_t offset, uint64_t length), void* user,
+                                         int* damaged, const hufblock_options* options) {
   return guard([&] {
     required(damaged, "damaged") = 1;
     const Config config = make_config(options);
     io::Source input(required(source, "source"), &config.progress);
     io::Sink output(sink, &config.progress);
-    const auto report = [&](uint64_t offset, uint64_t length) {
-      if (lost != nullptr) lost(user, offset, length);
+    const auto reporter = [user](void (*callback)(void*, uint64_t, uint64_t)) {
+      return [=](uint64_t offset, uint64_t length) {
+        if (callback != nullptr) callback(user, offset, length);
+      };
     };
-    *damaged = salvage::salvage(config, input, output, report) ? 1 : 0;
+    *damaged = salvage::salvage(config, input, output, reporter(lost), reporter(unconfirmed)) ? 1 : 0;
   });
 }
