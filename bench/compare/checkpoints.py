@@ -1,22 +1,30 @@
-"""Times hufblock, ZipNN, Blosc2 and zstd on model weights. checkpoints.sh sets up the packages and runs this.
+"""Times hufblock and its peers on model weights. checkpoints.sh sets up the packages and runs this.
 
-Each coder gets the tensor data of a safetensors file as one buffer. ZipNN and Blosc2 are told its element type;
+Alone, each coder gets the tensor data of a safetensors file as one buffer. ZipNN and Blosc2 are told its element type;
 hufblock runs with no options but the thread count.
+
+Against a base, each gets a whole safetensors file in memory, and the base as a file in the page cache. XOR is told
+where each tensor's partner is. zstd --patch-from is the command, fed through pipes.
 """
 
 import argparse
 import json
 import math
+import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import blosc2
+import numpy as np
+import safetensors.torch
 import torch
 import zstandard
 from huggingface_hub import hf_hub_download
@@ -24,6 +32,10 @@ from huggingface_hub import hf_hub_download
 import hufblock
 
 MODELS = ("distilbert/distilgpt2", "google/flan-t5-small")
+PAIRS = (
+    ("distilbert/distilbert-base-uncased", "distilbert/distilbert-base-uncased-finetuned-sst-2-english"),
+    ("google-bert/bert-base-cased", "dslim/bert-base-NER"),
+)
 WIDTHS = {"float32": 4, "bfloat16": 2}
 
 
@@ -41,12 +53,22 @@ class Coder:
     into_seconds: float = math.inf
 
 
-def weights(model: str, cache: Path) -> Iterator[tuple[str, bytes]]:
+def download(model: str) -> bytes:
+    return Path(hf_hub_download(model, "model.safetensors")).read_bytes()
+
+
+def header_of(file: bytes | bytearray) -> tuple[dict[str, Any], int]:
+    """The tensors of a safetensors file, and where their data starts."""
+    start = 8 + int.from_bytes(file[:8], "little")
+    return {name: tensor for name, tensor in json.loads(file[8:start]).items() if name != "__metadata__"}, start
+
+
+def weights(model: str) -> Iterator[tuple[str, bytes]]:
     """Yields the tensor data as shipped, and rounded to bfloat16."""
-    with open(hf_hub_download(model, "model.safetensors", cache_dir=cache), "rb") as file:
-        header = json.loads(file.read(int.from_bytes(file.read(8), "little")))
-        data = file.read()
-    types = {tensor["dtype"] for name, tensor in header.items() if name != "__metadata__"}
+    file = download(model)
+    tensors, start = header_of(file)
+    data = file[start:]
+    types = {tensor["dtype"] for tensor in tensors.values()}
     if types != {"F32"}:
         raise SystemExit(f"{model}: expected only F32 tensors, found {sorted(types)}")
     yield "float32", data
@@ -65,18 +87,22 @@ def zstd_coder(level: int, threads: int, pool: ThreadPoolExecutor) -> Coder:
     return Coder(f"zstd -{level}", compress, lambda frames: list(pool.map(zstandard.decompress, frames)))
 
 
+def hufblock_coder(name: str, **options: Any) -> Coder:
+    return Coder(
+        name,
+        lambda data: hufblock.compress(data, **options),
+        lambda packed: hufblock.decompress(packed, **options),
+        lambda packed, out: hufblock.decompress(packed, out=out, **options),
+    )
+
+
 def coders(element: str, threads: int, pool: ThreadPoolExecutor) -> list[Coder]:
     # ZipNN 0.5 puts this decorator, which recent PyTorch lacks, on helpers that its lossless mode does not call.
     vars(torch.jit).setdefault("script", lambda function: function)
     zipnn = import_module("zipnn").ZipNN(input_format="byte", bytearray_dtype=element, threads=threads)
     shuffled = {"codec": blosc2.Codec.ZSTD, "clevel": 1, "filters": [blosc2.Filter.SHUFFLE], "filters_meta": [0]}
     return [
-        Coder(
-            "hufblock",
-            lambda data: hufblock.compress(data, threads=threads),
-            lambda packed: hufblock.decompress(packed, threads=threads),
-            lambda packed, out: hufblock.decompress(packed, out=out, threads=threads),
-        ),
+        hufblock_coder("hufblock", threads=threads),
         Coder("ZipNN", zipnn.compress, zipnn.decompress),
         Coder(
             "Blosc2 (shuffle, zstd 1)",
@@ -86,6 +112,72 @@ def coders(element: str, threads: int, pool: ThreadPoolExecutor) -> list[Coder]:
         ),
         zstd_coder(1, threads, pool),
         zstd_coder(3, threads, pool),
+    ]
+
+
+def in_bfloat16(file: bytes) -> bytes:
+    tensors = safetensors.torch.load(file)
+    return safetensors.torch.save({name: t.bfloat16() if t.is_floating_point() else t for name, t in tensors.items()})
+
+
+def nudged(file: bytes) -> bytes:
+    """Moves 2% of a bfloat16 file's weights by one or two units in the last place."""
+    start = header_of(file)[1]
+    values = np.frombuffer(file, np.int16, offset=start).copy()
+    rng = np.random.default_rng(0)
+    places = rng.choice(len(values), len(values) // 50, replace=False, shuffle=False)
+    values[places] += rng.choice(np.array([-2, -1, 1, 2], np.int16), len(places))
+    return file[:start] + values.tobytes()
+
+
+def pairs() -> Iterator[tuple[str, bytes, bytes]]:
+    """Yields a label, a base and a file."""
+    for old, new in PAIRS:
+        name, base, file = new.split("/")[1], download(old), download(new)
+        yield f"{name}, float32", base, file
+        base, file = in_bfloat16(base), in_bfloat16(file)
+        yield f"{name}, bfloat16", base, file
+    yield "the same against itself, with 2% moved", file, nudged(file)
+    yield "the same against itself", file, file
+    yield "the same against an unrelated model", in_bfloat16(download(PAIRS[0][0])), file
+
+
+def xor_coder(base: Path, file: bytes, zstd: Coder) -> Coder:
+    """Pairs the tensors of equal name, type and shape beforehand, which is not timed."""
+    old = np.memmap(base, np.uint8, "r")
+    (partners, old_start), (tensors, start) = header_of(base.read_bytes()), header_of(file)
+    spans = []
+    for name, tensor in tensors.items():
+        if (partner := partners.get(name)) and all(partner[key] == tensor[key] for key in ("dtype", "shape")):
+            begin, end = tensor["data_offsets"]
+            spans.append((start + begin, old[old_start + partner["data_offsets"][0] :][: end - begin]))
+
+    def xor(data: bytearray) -> bytearray:
+        for at, partner in spans:
+            np.frombuffer(data, np.uint8, len(partner), at)[:] ^= partner
+        return data
+
+    return Coder(
+        f"XOR, {zstd.name}",
+        lambda data: zstd.compress(xor(data)),
+        lambda frames: xor(bytearray().join(zstd.decompress(frames))),
+    )
+
+
+def base_coders(base: Path, file: bytes, threads: int, pool: ThreadPoolExecutor) -> list[Coder]:
+    def patch(data: bytes | bytearray, *flags: str) -> bytes:
+        command = ["zstd", "-qq", f"--patch-from={base}", "--long=31", *flags]
+        return subprocess.run(command, input=data, stdout=subprocess.PIPE, check=True).stdout
+
+    return [
+        hufblock_coder("hufblock, no base", threads=threads),
+        hufblock_coder("hufblock --base", threads=threads, base=base),
+        xor_coder(base, file, zstd_coder(3, threads, pool)),
+        Coder(
+            "zstd -3 --patch-from",
+            lambda data: patch(data, f"-T{threads}", f"--stream-size={len(data)}"),
+            lambda packed: patch(packed, "-d"),
+        ),
     ]
 
 
@@ -118,33 +210,50 @@ def run_round(coder: Coder, data: bytes) -> None:
         raise SystemExit(f"{coder.name} did not restore its input")
 
 
+def print_heading(subject: str) -> None:
+    print(f"| {subject} | Threads | Coder | Bytes | Size | Compress GB/s | Decompress GB/s | Into a reused buffer |")
+    print("|---|--:|---|--:|--:|--:|--:|--:|")
+
+
+def race(name: str, data: bytes, make_field: Callable[..., list[Coder]], arguments: argparse.Namespace) -> None:
+    for threads in arguments.threads:
+        with ThreadPoolExecutor(threads) as pool:
+            field = make_field(threads, pool)
+            for coder in field * arguments.rounds:
+                run_round(coder, data)
+        label = f"{name}, {len(data) / 1e6:.0f} MB | {threads}"
+        for coder in field:
+            times = (coder.compress_seconds, coder.decompress_seconds, coder.into_seconds)
+            speeds = " | ".join(f"{len(data) / t / 1e9:.2f}" if t < math.inf else "" for t in times)
+            print(f"| {label} | {coder.name} | {coder.size:,} | {coder.size / len(data):.2%} | {speeds} |", flush=True)
+            label = "|"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cache", type=Path, required=True, help="the folder for the models")
+    parser.add_argument("--only", choices=["alone", "base"], help="print only that table")
     parser.add_argument("--threads", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--rounds", type=int, default=3, help="the best of these counts")
     arguments = parser.parse_args()
     if min(arguments.rounds, *arguments.threads) < 1:
         parser.error("--threads and --rounds must be at least 1")
 
-    print("| Weights | Threads | Coder | Bytes | Size | Compress GB/s | Decompress GB/s | Into a reused buffer |")
-    print("|---|--:|---|--:|--:|--:|--:|--:|")
-    for model in MODELS:
-        for element, data in weights(model, arguments.cache):
-            for threads in arguments.threads:
-                with ThreadPoolExecutor(threads) as pool:
-                    field = coders(element, threads, pool)
-                    for coder in field * arguments.rounds:
-                        run_round(coder, data)
-                label = f"{model.split('/')[1]}, {element}, {len(data) / 1e6:.0f} MB | {threads}"
-                for coder in field:
-                    times = (coder.compress_seconds, coder.decompress_seconds, coder.into_seconds)
-                    speeds = " | ".join(f"{len(data) / t / 1e9:.2f}" if t < math.inf else "" for t in times)
-                    sizes = f"{coder.size:,} | {coder.size / len(data):.2%}"
-                    print(f"| {label} | {coder.name} | {sizes} | {speeds} |", flush=True)
-                    label = "|"
+    if arguments.only != "base":
+        print_heading("Weights")
+        for model in MODELS:
+            for element, data in weights(model):
+                race(f"{model.split('/')[1]}, {element}", data, partial(coders, element), arguments)
+        print()
+    if arguments.only != "alone":
+        print_heading("File")
+        with tempfile.TemporaryDirectory() as folder:
+            base = Path(folder, "model.safetensors")
+            for name, old, file in pairs():
+                base.write_bytes(old)
+                race(name, file, partial(base_coders, base, file), arguments)
+        print()
     versions = ", ".join(f"{name} {version(name)}" for name in ("hufblock", "zipnn", "blosc2", "zstandard"))
-    print(f"\nBest of {arguments.rounds}; calls allocate their results, except in the last column. {versions}.")
+    print(f"Best of {arguments.rounds}; calls allocate their results, except in the last column. {versions}.")
 
 
 if __name__ == "__main__":
