@@ -6,8 +6,6 @@
 namespace hfb::block {
 namespace {
 
-using Way = BaseStretch::Way;
-
 // Equal bytes are looked for in granules of this size, which is also the unit in which disk images change.
 constexpr size_t kGranule = 4096;
 
@@ -91,7 +89,7 @@ void AgainstBaseEncoder::encode_window(const Window& window) {
   constexpr size_t kWordSize = sizeof(uint64_t);
   for (size_t done = 0, granule = 0; done < bytes.size();) {
     size_t begin = find_granule(bytes, window.base, granule, false);
-    if (begin == bytes.size()) return add(window, Way::same, done, begin);
+    if (begin == bytes.size()) return add(window, BaseStretch::Way::same, done, begin);
     granule = find_granule(bytes, window.base, begin + kGranule, true);
 
     // The changed granules may start and end with equal bytes.
@@ -101,7 +99,7 @@ void AgainstBaseEncoder::encode_window(const Window& window) {
     if (begin - done < kFewestSame) begin = done;
     if (bytes.size() - end < kFewestSame) end = bytes.size();
 
-    if (begin != done) add(window, Way::same, done, begin);
+    if (begin != done) add(window, BaseStretch::Way::same, done, begin);
     encode_changed(window, begin, end);
     done = end;
   }
@@ -114,7 +112,7 @@ void AgainstBaseEncoder::encode_changed(const Window& window, size_t begin, size
   if (!grid) return;
   begin += grid->gap_to_element(window.start + begin);
   end -= (end - begin) % grid->element.width();
-  add(window, Way::difference, begin, end, grid->element);
+  add(window, BaseStretch::Way::difference, begin, end, grid->element);
   encode_differences(window.bytes.subspan(begin, end - begin), window.base + begin, grid->element);
 }
 
@@ -137,7 +135,7 @@ void AgainstBaseEncoder::encode_differences(Bytes elements, const uint8_t* base,
   for (unsigned k = 0; k < element.width() && !out_.full(); ++k) planes_.encode({room + k * stride, n}, k, out_);
 }
 
-void AgainstBaseEncoder::add(const Window& window, Way way, size_t begin, size_t end, Element element) {
+void AgainstBaseEncoder::add(const Window& window, BaseStretch::Way way, size_t begin, size_t end, Element element) {
   add_alone_up_to(window.start + begin);
   covered_ = window.start + end;
   const size_t file = std::ranges::find(files_, window.file) - files_.begin();
@@ -145,7 +143,7 @@ void AgainstBaseEncoder::add(const Window& window, Way way, size_t begin, size_t
   const BaseStretch stretch{way, element, static_cast<uint32_t>(end - begin), static_cast<uint16_t>(file),
                             window.base_offset + begin};
   if (BaseStretch* last = stretches_.empty() ? nullptr : &stretches_.back();
-      last != nullptr && way == Way::same && last->way == way && last->file == file &&
+      last != nullptr && way == BaseStretch::Way::same && last->way == way && last->file == file &&
       last->base_offset + last->size == stretch.base_offset) {
     last->size += stretch.size;
   } else {
@@ -155,7 +153,7 @@ void AgainstBaseEncoder::add(const Window& window, Way way, size_t begin, size_t
 
 void AgainstBaseEncoder::add_alone_up_to(size_t end) {
   if (end == covered_) return;
-  stretches_.push_back({Way::alone, {}, static_cast<uint32_t>(end - covered_)});
+  stretches_.push_back({BaseStretch::Way::alone, {}, static_cast<uint32_t>(end - covered_)});
   alone_size_ += end - covered_;
   covered_ = end;
 }
@@ -165,7 +163,7 @@ Bytes AgainstBaseEncoder::gather_alone() {
   size_t gathered = 0;
   Bytes rest = src_;
   for (const BaseStretch& stretch : stretches_) {
-    if (stretch.way == Way::alone) {
+    if (stretch.way == BaseStretch::Way::alone) {
       if (stretch.size == alone_size_) return rest.first(alone_size_);
       std::memcpy(&alone_room_.take(alone_size_)[gathered], rest.data(), stretch.size);
       gathered += stretch.size;

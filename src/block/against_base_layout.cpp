@@ -63,9 +63,9 @@ std::vector<BaseName> parse_base_names(Bytes bytes) {
 
 void BaseStretch::append_to(std::vector<uint8_t>& list) const {
   const unsigned of_difference = kDifferenceType | (element.is_float ? kFloatType : 0) | element.log_width;
-  list.push_back(way == Way::difference ? of_difference : static_cast<unsigned>(way));
+  list.push_back(way == BaseStretch::Way::difference ? of_difference : static_cast<unsigned>(way));
   append_field(list, size);
-  if (way == Way::alone) return;
+  if (way == BaseStretch::Way::alone) return;
   append_field(list, file);
   append_field(list, base_offset);
 }
@@ -113,7 +113,6 @@ bool BasePayload::has_intact_body(uint64_t block_checksum) const {
 }
 
 bool BasePayload::next(BaseStretch& stretch) {
-  using Way = BaseStretch::Way;
   if (left_ == 0) {
     if (!lists_.rest().empty()) fail_corrupt("its stretches go on after the block's end");
     return false;
@@ -121,22 +120,22 @@ bool BasePayload::next(BaseStretch& stretch) {
   const auto type = take_field<uint8_t>(lists_);
   stretch = {};
   if ((type & ~(kFloatType | kWidthBits)) == kDifferenceType) {
-    stretch.way = Way::difference;
+    stretch.way = BaseStretch::Way::difference;
     stretch.element = {static_cast<uint8_t>(type & kWidthBits), (type & kFloatType) != 0};
-  } else if (type <= static_cast<uint8_t>(Way::same)) {
-    stretch.way = static_cast<Way>(type);
+  } else if (type <= static_cast<uint8_t>(BaseStretch::Way::same)) {
+    stretch.way = static_cast<BaseStretch::Way>(type);
   } else {
     fail_corrupt("a stretch has an unknown type");
   }
 
   stretch.size = take_field<uint32_t>(lists_);
-  const size_t most = stretch.way == Way::alone ? alone_left_ : left_ - alone_left_;
+  const size_t most = stretch.way == BaseStretch::Way::alone ? alone_left_ : left_ - alone_left_;
   if (stretch.size == 0 || stretch.size > most || stretch.size % stretch.element.width() != 0 ||
-      (stretch.way == Way::difference && stretch.size > kMaxDifferences)) {
+      (stretch.way == BaseStretch::Way::difference && stretch.size > kMaxDifferences)) {
     fail_corrupt("a stretch has an impossible size");
   }
   left_ -= stretch.size;
-  if (stretch.way == Way::alone) {
+  if (stretch.way == BaseStretch::Way::alone) {
     alone_left_ -= stretch.size;
     return true;
   }

@@ -43,6 +43,14 @@ void Member::open() {
 void Member::open_archive() {
   places_.clear();
   name_.size = frame::read_outline(*source_, &places_).original_size;
+  Buffer record;
+  for (const frame::Place& place : places_) {
+    if (!place.is_metadata()) continue;
+    const Bytes bytes = source_->view(place.position, place.entry.record_size(), record);
+    const std::vector<block::BaseName> bases = frame::bases_in_record(kernels::kPortable, place, bytes);
+    if (!bases.empty())
+      block::fail_base("it needs a base itself, " + bases.front().to_string() + "; decompress it first");
+  }
 }
 
 Bytes Member::read(uint64_t offset, size_t size, Buffer& scratch) const {

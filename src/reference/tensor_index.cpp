@@ -46,9 +46,11 @@ std::optional<TensorIndex::Partner> TensorIndex::find(const Tensor& tensor,
   std::optional<Partner> best;
   std::pair<size_t, int> least;
   for_each_ending(tensor, [&](uint64_t hash, size_t dropped) {
-    const auto namesakes = std::ranges::equal_range(keys_, std::pair(hash, tensor.end - tensor.begin), {},
-                                                    [](const Key& key) { return std::pair(key.hash, key.size); });
-    for (const Key& key : std::span(namesakes).first(std::min(namesakes.size(), kMostRivals))) {
+    const std::pair wanted(hash, tensor.end - tensor.begin);
+    const auto identity = [](const Key& key) { return std::pair(key.hash, key.size); };
+    const std::span<const Key> namesakes(std::ranges::lower_bound(keys_, wanted, {}, identity),
+                                         std::ranges::upper_bound(keys_, wanted, {}, identity));
+    for (const Key& key : namesakes.first(std::min(namesakes.size(), kMostRivals))) {
       // With a prefix gone on both sides, what is left may be as common as "weight".
       if (dropped != 0 && key.dropped != 0 && namesakes.size() > 1) return;
       if (best && dropped + key.dropped > least.first) return;

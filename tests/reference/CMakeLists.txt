@@ -1,0 +1,1 @@
+hufblock_test(reference_test SOURCES against_base_test.cpp base_test.cpp LIBRARIES hufblock_core hufblock_codec)
