@@ -43,18 +43,29 @@ constexpr std::array<int32_t, kSmallCounts + 1> kCountTerms = make_count_terms()
 
 constinit const std::array<uint32_t, (1 << kLogTableBits) + 1> kLogOfMantissa = make_log_table();
 
-Cost source_entropy(const Counts& sample) {
+Measures measures_of(const Counts& sample) {
+  // These loops have no branches and narrow numbers, so that they compile to vectors for the baseline CPU.
   uint32_t total = 0;
-  uint32_t once = 0;
-  uint32_t twice = 0;
-  for (const uint32_t count : sample) total += count, once += count == 1 ? 1 : 0, twice += count == 2 ? 1 : 0;
+  std::array<int16_t, kSymbols> capped;
+  for (unsigned symbol = 0; symbol < kSymbols; ++symbol) {
+    total += sample[symbol];
+    capped[symbol] = static_cast<int16_t>(std::min<int32_t>(static_cast<int32_t>(sample[symbol]), kSmallCounts));
+  }
+  int16_t once = 0;
+  int16_t twice = 0;
+  int16_t unseen = 0;
+  int16_t large = 0;
+  for (const int16_t count : capped) once += count == 1, twice += count == 2, unseen += count == 0, large += count == kSmallCounts;
   Cost terms = 0;
-#pragma GCC unroll 4
-  for (const uint32_t count : sample) terms += count < kSmallCounts ? kCountTerms[count] : count * log2_of(count);
+#pragma GCC unroll 8
+  for (const int16_t count : capped) terms += kCountTerms[static_cast<uint16_t>(count)];
+  for (unsigned symbol = 0; large != 0; ++symbol) {
+    if (sample[symbol] >= kSmallCounts) terms += sample[symbol] * log2_of(sample[symbol]), --large;
+  }
   // The estimator still falls short where symbols hardly ever repeat. This fits its shortfall on evenly used alphabets.
   const Cost lonely = 256 * once / (once + 2 * twice + 1);
   const Cost shortfall = once * lonely * lonely * lonely * 2 * kBit >> 24;
-  return std::max<Cost>(total * log2_of(total) - terms + shortfall, 0);
+  return {std::max<Cost>(total * log2_of(total) - terms + shortfall, 0), total, kSymbols - static_cast<uint32_t>(unseen)};
 }
 
 }  // namespace hfb::huffman

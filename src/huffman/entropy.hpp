@@ -34,9 +34,17 @@ inline Cost log2_of(uint64_t n) {
   return (63 - zeros) * kBit + kLogOfMantissa[at] + Cost((kLogOfMantissa[at + 1] - kLogOfMantissa[at]) * between >> 8);
 }
 
+struct Measures {
+  Cost entropy;  // as from source_entropy
+  uint32_t total;
+  uint32_t distinct;
+};
+
+Measures measures_of(const Counts& sample);
+
 // The entropy of the source that a sample came from, times the sample's size. A small sample looks more uneven than
 // its source; this corrects for that, so that samples of different sizes and alphabets compare fairly.
-Cost source_entropy(const Counts& sample);
+inline Cost source_entropy(const Counts& sample) { return measures_of(sample).entropy; }
 
 inline uint32_t total_of(const Counts& counts) {
   uint32_t total = 0;

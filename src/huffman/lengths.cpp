@@ -42,25 +42,34 @@ Order exact_order(const Counts& counts) {
 Order rough_order(const Counts& counts) {
   constexpr unsigned kBuckets = 8 * 22 + 1;
   std::array<uint8_t, kSymbols> bucket;
-  // Two halves go side by side, since a run of symbols in one bucket would wait on its counter.
-  constexpr unsigned kHalf = kSymbols / 2;
-  std::array<std::array<uint8_t, 2>, kBuckets> next{};
+  uint8_t highest = 0;
   for (unsigned symbol = 0; symbol < kSymbols; ++symbol) {
     // The conversion is exact, so this is integer arithmetic: it reads off the top four bits and their position.
     const uint32_t bits = std::bit_cast<uint32_t>(static_cast<float>(static_cast<int32_t>(2 * counts[symbol] + 1)));
     bucket[symbol] = static_cast<uint8_t>((bits >> 20) - 127 * 8);
   }
-  for (unsigned symbol = 0; symbol < kHalf; ++symbol) ++next[bucket[symbol]][0], ++next[bucket[symbol + kHalf]][1];
+  for (const uint8_t b : bucket) highest = std::max(highest, b);
+  // The quarters of the alphabet go side by side, since a run of symbols in one bucket would wait on its counter. A
+  // bucket's four counters are the bytes of a word. A sum reaches 256 only where no symbols follow.
+  constexpr unsigned kParts = 4;
+  constexpr unsigned kPart = kSymbols / kParts;
+  std::array<std::array<uint8_t, kParts>, kBuckets> next{};
+  const auto for_each_symbol = [&](auto visit) {
+    for (unsigned i = 0; i < kPart; ++i) {
+#pragma GCC unroll 4
+      for (unsigned part = 0; part < kParts; ++part) visit(part * kPart + i, next[bucket[part * kPart + i]][part]);
+    }
+  };
+  for_each_symbol([](unsigned /*symbol*/, uint8_t& counter) { ++counter; });
   Order order;
-  order.counted = kSymbols - next[0][0] - next[0][1];
-  uint8_t start = 0;
-  for (unsigned b = *std::max_element(bucket.begin(), bucket.end()) + 1U; b-- != 0;) {
-    for (uint8_t& half : next[b]) start += std::exchange(half, start);
+  order.counted = kSymbols - next[0][0] - next[0][1] - next[0][2] - next[0][3];
+  uint32_t start = 0;
+  for (unsigned b = highest + 1U; b-- != 0;) {
+    const uint32_t sums = load_le<uint32_t>(next[b].data()) * 0x01010101;
+    store_le(next[b].data(), (sums << 8) + start * 0x01010101);
+    start += sums >> 24;
   }
-  for (unsigned symbol = 0; symbol < kHalf; ++symbol) {
-    order.symbol[next[bucket[symbol]][0]++] = static_cast<uint8_t>(symbol);
-    order.symbol[next[bucket[symbol + kHalf]][1]++] = static_cast<uint8_t>(symbol + kHalf);
-  }
+  for_each_symbol([&](unsigned symbol, uint8_t& counter) { order.symbol[counter++] = static_cast<uint8_t>(symbol); });
   // The commonest symbols are the exception, so they are put in exact order.
   for (unsigned rank = 1; rank < std::min(order.counted, 16U); ++rank) {
     for (unsigned i = rank; i != 0 && counts[order.symbol[i]] > counts[order.symbol[i - 1]]; --i) {

@@ -83,7 +83,7 @@ const Tree& PlaneDecoder::tree_for(PayloadReader& in, const PieceHeader& piece) 
   if (piece.mode == PieceMode::new_table) {
     Lengths lengths;
     in.take(read_table(in.rest(), lengths));
-    build_tree(lengths, trees_[piece.slot]);
+    build_tree(*loops_, lengths, trees_[piece.slot]);
     filled_slots_.set(piece.slot);
   }
   if (!filled_slots_[piece.slot]) fail_corrupt("a piece uses a code table that was never given");

@@ -1,6 +1,7 @@
 #include "huffman/plane_encoder.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/assert.hpp"
 
@@ -23,6 +24,9 @@ unsigned slot_of_bitmap(unsigned slot, unsigned nesting) { return slot % kBitmap
 // What a sparse plane has to save for each symbol, to be worth its extra pass.
 constexpr Cost kLeastSparseGain = kBit / 24;
 
+// A glance is worth trying only if it samples no more than one symbol in this many.
+constexpr size_t kGlanceStep = 16;
+
 bool is_constant(Bytes symbols) { return std::memcmp(symbols.data(), symbols.data() + 1, symbols.size() - 1) == 0; }
 
 void put_constant_piece(Bytes symbols, PayloadWriter& out) {
@@ -35,6 +39,25 @@ bool has_codes_for(const Counts& sample, const Lengths& lengths) {
   for (unsigned symbol = 0; symbol < kSymbols; ++symbol)
     missing |= unsigned{sample[symbol] != 0} & (lengths[symbol] == 0);
   return missing == 0;
+}
+
+// Costs for one symbol.
+constexpr Cost kStored = 8 * kBit;
+
+Cost cost_with(const Lengths& lengths, const Run& run) {
+  return has_codes_for(run.sample, lengths) ? coded_bits(run.sample, lengths) * kBit / run.sampled : kStored;
+}
+
+// Symbols that the sample missed are mostly small exponents, so the window reaches down as far as it can.
+void guess_narrow(const Counts& sample, Ranks& ranks) {
+  constexpr unsigned kRoomAbove = 4;
+  unsigned first = 0;
+  unsigned end = kSymbols;
+  while (sample[first] == 0) ++first;
+  while (sample[end - 1] == 0) --end;
+  ranks.narrow = end - first <= kernels::kNarrowSymbols;
+  const unsigned top = std::clamp(end + kRoomAbove, kernels::kNarrowSymbols, kSymbols);
+  ranks.narrow_start = static_cast<uint8_t>(std::min(first, top - kernels::kNarrowSymbols));
 }
 
 // A sample that met some symbols only once or twice has probably missed others. They all get a code, and share the
@@ -67,12 +90,32 @@ void PlaneEncoder::start_block(const kernels::Kernel& kernel, const Tuning& tuni
   upcoming_ = {};
   tuning_ = &tuning;
   allow_sparse_ = allow_sparse;
+  even_channels_.reset();
   forget_tables();
 }
 
 void PlaneEncoder::encode(Bytes plane, std::span<const Run> runs, unsigned channel, PayloadWriter& out) {
   HFB_ASSERT(plane.size() <= kMaxPlane && channel < kChannels);
   encode_plane(plane, runs, slot_of_channel(channel), 0, out);
+}
+
+// The planes of one channel are mostly alike. Once one has been even throughout, a thin sample of the next is enough
+// to confirm that it suits the same table, or that it is noise again.
+std::span<const Run> PlaneEncoder::survey(Bytes plane, unsigned channel) {
+  if (even_channels_[channel] && plane.size() >= tuning_->glance * kGlanceStep && !tuning_->exhaustive) {
+    const std::span<const Run> whole = finders_[0].glance(plane, tuning_->glance);
+    if (!whole[0].is_compressible() || suits(tables_[slot_of_channel(channel)], whole[0])) return whole;
+  }
+  const std::span<const Run> runs = survey(plane);
+  even_channels_[channel] = runs.size() == 1;
+  return runs;
+}
+
+// Whether the table is about as good for the run as a new one would be.
+bool PlaneEncoder::suits(const Table& table, const Run& run) const {
+  if (table.ranks.count == 0) return false;
+  const Cost expected = (run.entropy + run.table_price(*tuning_)) / run.sampled + table.excess;
+  return cost_with(table.lengths, run) < std::min(expected, kStored - tuning_->least_gain);
 }
 
 void PlaneEncoder::encode_plane(Bytes plane, std::span<const Run> runs, unsigned slot, unsigned nesting,
@@ -136,48 +179,42 @@ void PlaneEncoder::encode_run(const Run& run, unsigned slot, PayloadWriter& out)
 
 // Keeps the table or replaces it. Returns false if the run is better stored.
 bool PlaneEncoder::choose_table(const Run& surveyed, Table& table) const {
-  // Costs for one symbol.
-  constexpr Cost kStored = 8 * kBit;
+  if (!tuning_->exhaustive && suits(table, surveyed)) return true;
   const Cost worth_coding = kStored - tuning_->least_gain;
-  const auto cost_with = [](const Lengths& lengths, const Run& run) {
-    return has_codes_for(run.sample, lengths) ? coded_bits(run.sample, lengths) * kBit / run.sampled : kStored;
-  };
   const bool has_table = table.ranks.count != 0;
-  if (has_table && !tuning_->exhaustive) {
-    const Cost expected = (surveyed.entropy + surveyed.table_price(*tuning_)) / surveyed.sampled + table.excess;
-    if (cost_with(table.lengths, surveyed) < std::min(expected, worth_coding)) return true;
-  }
 
-  const Run run = surveyed.sampled_enough(*tuning_);
+  const std::optional<Run> enlarged = surveyed.enlarged(*tuning_);
+  const Run& run = enlarged ? *enlarged : surveyed;
   // Exact counts have a lone symbol only if another thread changed the input, but a code still needs two.
   const Lengths lengths = fit_lengths(run.sample, run.symbols.size(), !run.is_exact() || run.distinct == 1);
   const StoredTable stored = StoredTable::of(lengths);
-  const Cost coded = cost_with(lengths, run);
+  const Cost coded = coded_bits(run.sample, lengths) * kBit / run.sampled;
   const Cost fresh = coded + static_cast<Cost>(stored.size * kStored / run.symbols.size());
   const Cost reused = has_table ? cost_with(table.lengths, run) : kStored;
   if (std::min(fresh, reused) >= worth_coding) return false;
   if (fresh < reused) {
     install(lengths, stored, table);
+    guess_narrow(run.sample, table.ranks);
     table.excess = coded - (run.entropy - run.distinct * kFittingLoss) / run.sampled;
   }
   return true;
 }
 
 Lengths PlaneEncoder::fit_lengths(const Counts& sample, size_t symbols, bool more_may_come) const {
-  Counts counts = more_may_come ? with_room_for_unseen(sample) : sample;
-  if (tuning_->exhaustive) return optimal_lengths(counts);
-  return priced_lengths(counts, tuning_->prices(symbols));
+  if (more_may_come) return fit_lengths(with_room_for_unseen(sample), symbols, false);
+  return tuning_->exhaustive ? optimal_lengths(sample) : priced_lengths(sample, tuning_->prices(symbols));
 }
 
-void PlaneEncoder::install(const Lengths& lengths, const StoredTable& stored, Table& table) {
+void PlaneEncoder::install(const Lengths& lengths, const StoredTable& stored, Table& table) const {
   table.stored = stored;
   table.lengths = lengths;
-  invert(table.tree, build_tree(lengths, table.tree), table.ranks);
+  invert(table.tree, build_tree(*loops_, lengths, table.tree), table.ranks);
   table.sent = false;
 }
 
 void PlaneEncoder::encode_piece(Bytes symbols, unsigned slot, PayloadWriter& out) {
   kernels::Encoding result = try_piece(symbols, slot, out);
+  if (!result.has_codes && std::exchange(tables_[slot].ranks.narrow, false)) result = try_piece(symbols, slot, out);
   if (!result.has_codes) {
     const Counts counts = kernels::count_all(symbols);
     const Lengths lengths = fit_lengths(counts, symbols.size(), true);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 
 #include "huffman/payload_writer.hpp"
 #include "huffman/runs.hpp"
@@ -30,10 +31,12 @@ class PlaneEncoder {
 
   // Samples a plane, which is read exactly. The result lasts until the next plane is surveyed.
   std::span<const Run> survey(Bytes plane) { return finders_[0].find(plane, *tuning_); }
+  // The same, and quicker where the channel's last plane was much like this one.
+  std::span<const Run> survey(Bytes plane, unsigned channel);
 
   // `runs` is the plane's survey. A plane has at most kMaxPlane symbols, and may have none.
   void encode(Bytes plane, std::span<const Run> runs, unsigned channel, PayloadWriter& out);
-  void encode(Bytes plane, unsigned channel, PayloadWriter& out) { encode(plane, survey(plane), channel, out); }
+  void encode(Bytes plane, unsigned channel, PayloadWriter& out) { encode(plane, survey(plane, channel), channel, out); }
 
  private:
   struct StoredTable {
@@ -61,14 +64,16 @@ class PlaneEncoder {
   void encode_run(const Run& run, unsigned slot, PayloadWriter& out);
   void encode_piece(Bytes symbols, unsigned slot, PayloadWriter& out);
   kernels::Encoding try_piece(Bytes symbols, unsigned slot, PayloadWriter& out);
+  [[nodiscard]] bool suits(const Table& table, const Run& run) const;
   bool choose_table(const Run& surveyed, Table& table) const;
   [[nodiscard]] Lengths fit_lengths(const Counts& sample, size_t symbols, bool more_may_come) const;
-  static void install(const Lengths& lengths, const StoredTable& stored, Table& table);
+  void install(const Lengths& lengths, const StoredTable& stored, Table& table) const;
 
   const kernels::HuffmanLoops* loops_ = nullptr;
   const Tuning* tuning_ = nullptr;
   bool allow_sparse_ = false;
   kernels::Upcoming upcoming_;
+  std::bitset<kChannels> even_channels_;  // whose last survey found one run
   std::array<Table, kSlots> tables_;
   std::array<RunFinder, kMaxNesting + 1> finders_;
   std::array<Buffer, kMaxNesting> sparse_parts_;

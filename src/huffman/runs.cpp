@@ -19,10 +19,10 @@ size_t sampling_step(size_t plane_size, const Tuning& tuning) {
 }
 
 void measure(Run& run) {
-  run.entropy = source_entropy(run.sample);
-  run.sampled = total_of(run.sample);
-  run.distinct = 0;
-  for (const uint32_t count : run.sample) run.distinct += count != 0 ? 1 : 0;
+  const Measures measures = measures_of(run.sample);
+  run.entropy = measures.entropy;
+  run.sampled = measures.total;
+  run.distinct = measures.distinct;
 }
 
 }  // namespace
@@ -39,11 +39,12 @@ Cost Run::table_price(const Tuning& tuning) const {
   return 8 * kBit * table_bytes * sampled / static_cast<Cost>(symbols.size()) + fitting;
 }
 
-Run Run::sampled_enough(const Tuning& tuning) const {
-  Run run = *this;
+std::optional<Run> Run::enlarged(const Tuning& tuning) const {
+  if (is_exact()) return std::nullopt;
   const Cost tolerated = std::max(entropy / sampled, kBit) / tuning.error_divisor;
   const auto wanted = static_cast<size_t>(distinct * kFittingLoss / tolerated);
-  if (is_exact() || wanted <= sampled) return run;
+  if (wanted <= sampled) return std::nullopt;
+  Run run = *this;
   const size_t step = std::bit_floor(symbols.size() / (wanted - sampled));
   if (step <= 2) {
     run.sample = kernels::count_all(symbols);
@@ -68,10 +69,20 @@ std::span<const Run> RunFinder::find(Bytes plane, const Tuning& tuning) {
   if (plane.empty()) return runs_;
   if (tuning.exhaustive) {
     search_all_cuts(plane, tuning);
+  } else if (const size_t chunk = chunk_size(plane.size(), tuning); plane.size() < chunk + chunk / 2) {
+    return glance(plane, plane.size() / sampling_step(plane.size(), tuning));
   } else {
     Run whole;
-    search_halves(plane, chunk_size(plane.size(), tuning), sampling_step(plane.size(), tuning), tuning, whole);
+    search_halves(plane, chunk, sampling_step(plane.size(), tuning), tuning, whole);
   }
+  return runs_;
+}
+
+std::span<const Run> RunFinder::glance(Bytes plane, size_t samples) {
+  runs_.resize(1);
+  runs_[0].symbols = plane;
+  runs_[0].sample = kernels::count_sample(plane, std::bit_floor(plane.size() / samples), 0);
+  measure(runs_[0]);
   return runs_;
 }
 

@@ -25,8 +25,8 @@ struct Run {
   // error of fitting it to a sample.
   [[nodiscard]] Cost table_price(const Tuning& tuning) const;
 
-  // The run with its sample enlarged, if need be, so that this error is a small share of its size.
-  [[nodiscard]] Run sampled_enough(const Tuning& tuning) const;
+  // The run with a larger sample, if it needs one so that this error is a small share of its size.
+  [[nodiscard]] std::optional<Run> enlarged(const Tuning& tuning) const;
 };
 
 // The symbol, if any, that is common enough for a sparse plane to be worth trying.
@@ -36,6 +36,8 @@ class RunFinder {
  public:
   // The result lasts until the next call.
   std::span<const Run> find(Bytes plane, const Tuning& tuning);
+  // The whole plane as one run, from about that many samples.
+  std::span<const Run> glance(Bytes plane, size_t samples);
 
  private:
   Cost search_halves(Bytes symbols, size_t chunk, size_t step, const Tuning& tuning, Run& whole);

@@ -15,58 +15,21 @@ constexpr unsigned kBaseBits = 5;
 constexpr unsigned kMaxPlanes = 5;
 constexpr unsigned kMaxWidth = 7;
 
-// A counting sort by length. The quarters of the alphabet go side by side, since neighbours often share a length
-// and would wait on its counter.
-class LengthSort {
- public:
-  explicit LengthSort(const Lengths& lengths) : lengths_(lengths) {
-    for_each_symbol([&](unsigned /*symbol*/, uint8_t& counter) { ++counter; });
-  }
-
-  [[nodiscard]] unsigned count(unsigned length) const {
-    const auto& parts = counters_[length];
-    return unsigned{parts[0]} + parts[1] + parts[2] + parts[3];
-  }
-
-  // Writes the symbols by length and then by value, those without a code last, and notes where each length starts.
-  void sort(uint8_t* symbols, unsigned longest, std::array<uint8_t, kMaxLength + 1>& starts) {
-    uint8_t start = 0;
-    for (unsigned i = 1; i <= longest + 1; ++i) {
-      const unsigned length = i <= longest ? i : 0;
-      starts[length] = start;
-      for (uint8_t& counter : counters_[length]) start += std::exchange(counter, start);
-    }
-    for_each_symbol([&](unsigned symbol, uint8_t& counter) { symbols[counter++] = static_cast<uint8_t>(symbol); });
-  }
-
- private:
-  static constexpr unsigned kParts = 4;
-
-  template <class Visit>
-  void for_each_symbol(Visit visit) {
-    for (unsigned i = 0; i < kSymbols / kParts; ++i) {
-#pragma GCC unroll 4
-      for (unsigned part = 0; part < kParts; ++part) {
-        const unsigned symbol = part * (kSymbols / kParts) + i;
-        visit(symbol, counters_[lengths_[symbol]][part]);
-      }
-    }
-  }
-
-  const Lengths& lengths_;
-  std::array<std::array<uint8_t, kParts>, kMaxLength + 1> counters_{};
-};
-
 }  // namespace
 
-unsigned build_tree(const Lengths& lengths, Tree& tree) {
-  LengthSort by_length(lengths);
+unsigned build_tree(const kernels::HuffmanLoops& loops, const Lengths& lengths, Tree& tree) {
+  // Leaves are copied in whole chunks, so the list has room to spare.
+  constexpr unsigned kChunk = 16;
+  std::array<uint8_t, kSymbols + kernels::kSlack> sorted{};
+  std::array<uint16_t, kMaxLength + 1> ends;
+  loops.sort_by_length(lengths.data(), sorted.data(), ends.data());
+
   std::array<unsigned, kMaxLength + 1> codes{};
   std::array<uint8_t, kMaxLength + 1> widths_at_depth{};
   uint64_t space = 0;
   unsigned longest = 0;
   for (unsigned length = 1; length <= kMaxLength; ++length) {
-    codes[length] = by_length.count(length);
+    codes[length] = ends[length] - ends[length - 1];
     space += uint64_t{codes[length]} << (kMaxLength - length);
     if (codes[length] != 0) longest = length;
   }
@@ -80,12 +43,6 @@ unsigned build_tree(const Lengths& lengths, Tree& tree) {
     }
   }
 
-  // Leaves are copied in whole chunks, so the list has room to spare.
-  constexpr unsigned kChunk = 16;
-  std::array<uint8_t, kSymbols + kChunk> sorted{};
-  std::array<uint8_t, kMaxLength + 1> starts{};
-  by_length.sort(sorted.data(), longest, starts);
-
   // The nodes of each depth follow those above: first the leaves, narrowest first, and then the branches.
   unsigned rank = 0;
   unsigned node = 0;
@@ -95,7 +52,7 @@ unsigned build_tree(const Lengths& lengths, Tree& tree) {
     for (unsigned rest = widths_at_depth[depth]; rest != 0; rest &= rest - 1) {
       const auto width = static_cast<unsigned>(std::countr_zero(rest));
       const unsigned length = depth + width;
-      const unsigned first = starts[length] + (codes[length] >> (width + 1) << (width + 1));  // after the wider leaves
+      const unsigned first = ends[length - 1] + (codes[length] >> (width + 1) << (width + 1));  // after the wider leaves
       for (unsigned i = 0; i < 1U << width; i += kChunk) {
         std::memcpy(tree.symbol_of_rank + rank + i, &sorted[first + i], kChunk);
       }
@@ -112,9 +69,11 @@ unsigned build_tree(const Lengths& lengths, Tree& tree) {
 }
 
 void invert(const Tree& tree, unsigned count, Ranks& ranks) {
-  std::memset(ranks.of_symbol, 0xFF, kSymbols);
+  std::memset(ranks.of_symbol, 0xFF, sizeof ranks.of_symbol);
   for (unsigned rank = 0; rank < count; ++rank) ranks.of_symbol[tree.symbol_of_rank[rank]] = static_cast<uint8_t>(rank);
   ranks.count = count;
+  ranks.narrow = false;
+  ranks.narrow_start = 0;
 }
 
 size_t write_table(const Lengths& lengths, std::span<uint8_t, kMaxTableSize> out) {

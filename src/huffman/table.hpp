@@ -5,13 +5,13 @@
 
 #include "base/bytes.hpp"
 #include "huffman/lengths.hpp"
-#include "kernels/tree.hpp"
+#include "kernels/huffman_loops.hpp"
 
 namespace hfb::huffman {
 
 // Lays out the code and returns how many symbols it has. Lengths are at most kMaxLength.
 // Throws Failure (corrupt) unless the code is complete and is not 256 codes of 8 bits.
-unsigned build_tree(const Lengths& lengths, Tree& tree);
+unsigned build_tree(const kernels::HuffmanLoops& loops, const Lengths& lengths, Tree& tree);
 
 // `count` is what build_tree returned.
 void invert(const Tree& tree, unsigned count, Ranks& ranks);

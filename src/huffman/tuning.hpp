@@ -18,6 +18,8 @@ struct Tuning {
   // A plane is sampled at least this many times, and at least once in this many symbols.
   size_t samples;
   size_t widest_step;
+  // A glance at a plane that is probably like the last one takes this many samples.
+  size_t glance;
   // The sample is enlarged until its error is one part in this many of the coded size.
   Cost error_divisor;
   // The time that building a table takes, as the bytes that it has to save.
@@ -41,6 +43,7 @@ inline constexpr Tuning kQuick{.exhaustive = false,
                                .most_chunk = kMaxPlane,
                                .samples = 2 << 10,
                                .widest_step = 32,
+.glance = 1 << 10,
                                .error_divisor = 64,
                                .table_time = 64,
                                .branch_price = kBit / 16,
@@ -53,6 +56,7 @@ inline constexpr Tuning kUsual{.exhaustive = false,
                                .most_chunk = 64 << 10,
                                .samples = 4 << 10,
                                .widest_step = 16,
+.glance = 2 << 10,
                                .error_divisor = 300,
                                .table_time = 64,
                                .branch_price = kBit / 64,
@@ -64,6 +68,7 @@ inline constexpr Tuning kThorough{.exhaustive = true,
                                   .most_chunk = 4 << 10,
                                   .samples = kMaxPlane,
                                   .widest_step = 1,
+.glance = kMaxPlane,
                                   .error_divisor = 300,
                                   .table_time = 0,
                                   .branch_price = 0,

@@ -11,6 +11,8 @@ struct alignas(64) HashState {
 };
 
 struct ChecksumLoops {
+  static constexpr bool kHasAvx512Bw = true;
+
   uint64_t (*hash)(const uint8_t* data, size_t size, uint64_t seed);
   void (*hash_start)(HashState& state, uint64_t seed);
   void (*hash_add)(HashState& state, const uint8_t* data, size_t size);

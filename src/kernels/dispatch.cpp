@@ -12,6 +12,7 @@ namespace hfb::kernels {
 namespace {
 
 [[maybe_unused]] constexpr Kernel kAvx512{"avx512", IsaId::avx512};
+[[maybe_unused]] constexpr Kernel kAvx512Bw{"avx512bw", IsaId::avx512bw};
 [[maybe_unused]] constexpr Kernel kAvx2{"avx2", IsaId::avx2};
 [[maybe_unused]] constexpr Kernel kNeon{"neon", IsaId::neon};
 
@@ -20,11 +21,12 @@ struct Candidate {
   const Kernel* kernel;  // null if it cannot run here
 };
 
-using Candidates = std::array<Candidate, 4>;
+using Candidates = std::array<Candidate, 5>;
 
 // Fastest first.
 Candidates detect() {
   const Kernel* avx512 = nullptr;
+  const Kernel* avx512bw = nullptr;
   const Kernel* avx2 = nullptr;
   const Kernel* neon = nullptr;
 #if defined(__x86_64__)
@@ -35,16 +37,18 @@ Candidates detect() {
       __builtin_cpu_supports("popcnt")) {
     avx2 = &kAvx2;
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512cd") &&
-        __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512cd")) {
+ avx512bw = &kAvx512Bw;
+ if (__builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
         __builtin_cpu_supports("avx512vpopcntdq")) {
-      avx512 = &kAvx512;
-    }
+ avx512 = &kAvx512;
+}
+}
   }
 #elif defined(__aarch64__)
   neon = &kNeon;
 #endif
-  return {{{"avx512", avx512}, {"avx2", avx2}, {"neon", neon}, {"portable", &kPortable}}};
+  return {{{"avx512", avx512}, {"avx512bw", avx512bw}, {"avx2", avx2}, {"neon", neon}, {"portable", &kPortable}}};
 }
 
 }  // namespace
@@ -60,7 +64,7 @@ const Kernel& select(const char* name) {
     if (candidate.kernel != nullptr) return *candidate.kernel;
     throw Failure(HUFBLOCK_ERROR_UNSUPPORTED, subject() + ": this CPU does not support that kernel");
   }
-  throw Failure(HUFBLOCK_ERROR_ARGUMENT, subject() + ": unknown kernel; choose avx512, avx2, neon or portable");
+  throw Failure(HUFBLOCK_ERROR_ARGUMENT, subject() + ": unknown kernel; choose avx512, avx512bw, avx2, neon or portable");
 }
 
 std::vector<const Kernel*> available() {

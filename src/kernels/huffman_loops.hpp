@@ -22,11 +22,13 @@ inline constexpr size_t kLiveLists = 9;
 inline constexpr size_t kLiveSlack = (kMaxLength + 2) * (kListSlack + 64);
 
 struct Encoding {
-  bool has_codes;  // for all the symbols; if not, nothing useful was written
+  bool has_codes;  // for all the symbols, and the guess that they are narrow held; if not, nothing useful was written
   uint8_t* end;    // of the output, or null if that would pass the limit
 };
 
 struct HuffmanLoops {
+  static constexpr bool kHasAvx512Bw = true;
+
   // Codes n symbols, which are read exactly.
   Encoding (*encode)(const Tree& tree, const Ranks& ranks, const uint8_t* symbols, size_t n, uint8_t* out,
                      const uint8_t* limit, uint8_t* scratch, Upcoming& upcoming);
@@ -41,6 +43,10 @@ struct HuffmanLoops {
   void (*merge_sparse)(const uint8_t* bitmap, size_t n, uint8_t common, const uint8_t* others, uint8_t* out,
                        Upcoming& upcoming);
   size_t (*count_ones)(const uint8_t* bitmap, size_t bits);
+
+  // Lists the symbols that have a code by length, and then by value. Those of each length from 1 to kMaxLength lie
+  // from ends[length - 1] to ends[length]. Reads exactly.
+  void (*sort_by_length)(const uint8_t* lengths, uint8_t* sorted, uint16_t* ends);
 };
 
 }  // namespace hfb::kernels

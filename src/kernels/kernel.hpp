@@ -15,7 +15,7 @@ namespace hfb::kernels {
 // buffer. What it finds there never affects the result.
 inline constexpr size_t kSlack = 128;
 
-enum class IsaId : uint8_t { portable, avx2, avx512, neon };
+enum class IsaId : uint8_t { portable, avx2, avx512bw, avx512, neon };
 
 // Each file in loops/ defines this for its family and the instruction set that it is being compiled for.
 template <class Loops, IsaId>
@@ -28,7 +28,10 @@ struct Kernel {
   template <class Loops>
   [[nodiscard]] const Loops& loops() const {
 #if defined(__x86_64__)
-    if (isa == IsaId::avx2) return built_loops<Loops, IsaId::avx2>();
+    if constexpr (requires { Loops::kHasAvx512Bw; }) {
+      if (isa == IsaId::avx512bw) return built_loops<Loops, IsaId::avx512bw>();
+    }
+    if (isa == IsaId::avx2 || isa == IsaId::avx512bw) return built_loops<Loops, IsaId::avx2>();
     if (isa == IsaId::avx512) return built_loops<Loops, IsaId::avx512>();
 #elif defined(__aarch64__)
     if (isa == IsaId::neon) return built_loops<Loops, IsaId::neon>();

@@ -24,10 +24,18 @@ struct Tree {
   uint8_t symbol_of_rank[2 * kSymbols];
 };
 
+inline constexpr unsigned kNarrowBits = 5;
+inline constexpr unsigned kNarrowSymbols = 1 << kNarrowBits;
+
 // The inverse of Tree::symbol_of_rank, for the encoder.
 struct Ranks {
-  uint8_t of_symbol[kSymbols];  // 255 also for a symbol without a code
+  // 255 also for a symbol without a code. Twice as long as needed, so that any byte can be added to `narrow_start`.
+  uint8_t of_symbol[2 * kSymbols];
   unsigned count;
+  // A guess that the symbols all lie among the kNarrowSymbols from `narrow_start` on, as the exponents of weights do.
+  // Such a short table is quicker to look up in.
+  bool narrow;
+  uint8_t narrow_start;
 };
 
 }  // namespace hfb::kernels

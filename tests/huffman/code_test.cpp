@@ -145,7 +145,7 @@ TEST_CASE("the table and the tree of the format's example") {
   CHECK(samples::Data(bytes.begin(), bytes.begin() + write_table(abracadabra(), bytes)) == expected);
 
   Tree tree{};
-  REQUIRE(build_tree(abracadabra(), tree) == 5);
+  REQUIRE(build_tree(kernels::kPortable.loops<kernels::HuffmanLoops>(), abracadabra(), tree) == 5);
   CHECK(std::string(tree.symbol_of_rank, tree.symbol_of_rank + 5) == "abcdr");
   const Node* children = &tree.nodes[tree.nodes[0].zero];
   CHECK((children[0].zero == 0 && children[0].width == 0 && children[0].first_rank == 0));
@@ -175,7 +175,7 @@ TEST_CASE("tables that the format forbids are refused") {
   SECTION("one symbol") { lengths = {1}; }
   SECTION("all of one bit") { lengths.fill(1); }
   SECTION("all of eight bits") { lengths.fill(8); }
-  CHECK_THROWS_AS(build_tree(lengths, tree), Failure);
+  CHECK_THROWS_AS(build_tree(kernels::kPortable.loops<kernels::HuffmanLoops>(), lengths, tree), Failure);
 }
 
 TEST_CASE("stored lengths above 31 are refused") {

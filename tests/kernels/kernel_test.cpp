@@ -34,7 +34,7 @@ struct Code {
     for (size_t i = 0; i < codes.size(); ++i) {
       for (unsigned k = 0; k < codes[i]; ++k) lengths[symbol += 37] = static_cast<uint8_t>(i + 1);
     }
-    huffman::invert(tree, huffman::build_tree(lengths, tree), ranks);
+    huffman::invert(tree, huffman::build_tree(kernels::kPortable.loops<kernels::HuffmanLoops>(), lengths, tree), ranks);
   }
 };
 
@@ -102,7 +102,7 @@ class Rig {
 }  // namespace
 
 TEST_CASE("a kernel is found by its name, and one that cannot run here is a clear error") {
-  for (const char* name : {"avx512", "avx2", "neon", "portable"}) {
+  for (const char* name : {"avx512", "avx512bw", "avx2", "neon", "portable"}) {
     const std::vector<const Kernel*> kernels = available();
     if (std::any_of(kernels.begin(), kernels.end(), [&](const Kernel* k) { return k->name == std::string(name); })) {
       CHECK(select(name).name == std::string(name));
@@ -154,6 +154,48 @@ TEST_CASE("a symbol without a code is noticed wherever it is") {
         rig.encode(*kernel, code, symbols, 1000, has_codes);
         REQUIRE_FALSE(has_codes);
       }
+    }
+  }
+}
+
+TEST_CASE("a narrow alphabet gives the same body, and a symbol outside it is noticed") {
+  Rig rig(700);
+  for (const unsigned start : {0U, 100U, 224U}) {
+    Code code({0, 0, 0, 0, 0, 0, 1, 253, 2});
+    Data symbols = samples::uniform(700, start, kNarrowSymbols);
+    Data ranks;
+    for (uint8_t& symbol : symbols) ranks.push_back(code.ranks.of_symbol[symbol += start]);
+    code.ranks.narrow = true;
+    code.ranks.narrow_start = static_cast<uint8_t>(start);
+    rig.check(code, ranks);
+    for (const Kernel* kernel : available()) {
+      for (const auto& [at, outside] : {std::pair{0, start - 1}, {333, start + kNarrowSymbols}, {699, start + 128}}) {
+        Data changed = symbols;
+        changed[at] = static_cast<uint8_t>(outside);
+        bool has_codes = true;
+        rig.encode(*kernel, code, changed, 1000, has_codes);
+        REQUIRE_FALSE(has_codes);
+      }
+    }
+  }
+}
+
+TEST_CASE("symbols are sorted by length, and then by value") {
+  for (const unsigned lengths_in_use : {1U, 2U, 9U, kMaxLength + 1}) {
+    const Data lengths = samples::uniform(kSymbols, lengths_in_use, lengths_in_use);
+    Data expected;
+    std::array<uint16_t, kMaxLength + 1> expected_ends{};
+    for (unsigned length = 1; length <= kMaxLength; ++length) {
+      for (unsigned symbol = 0; symbol < kSymbols; ++symbol) {
+        if (lengths[symbol] == length) expected.push_back(static_cast<uint8_t>(symbol));
+      }
+      expected_ends[length] = static_cast<uint16_t>(expected.size());
+    }
+    for (const Kernel* kernel : available()) {
+      Data sorted(kSymbols + kSlack);
+      std::array<uint16_t, kMaxLength + 1> ends{};
+      kernel->loops<HuffmanLoops>().sort_by_length(lengths.data(), sorted.data(), ends.data());
+      CHECK((ends == expected_ends && same({sorted.data(), expected.size()}, expected)));
     }
   }
 }

@@ -1,17 +1,7 @@
 // The vector operations of the AVX-512 kernel, for CPUs with VBMI, VBMI2 and VPOPCNTDQ: Ice Lake, Zen 4 and later.
 #pragma once
 
-// GCC 12 warns about the placeholder operands inside its own intrinsics.
-#if !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#endif
-
-#include <immintrin.h>
-
-#include "kernels/isa/basics.hpp"
-#include "kernels/isa/xsimd_vectors.hpp"
-#include "kernels/isa/ymm.hpp"
+#include "kernels/isa/zmm.hpp"
 
 namespace hfb::kernels {
 namespace {
@@ -37,12 +27,11 @@ constexpr Indexes kBytesBefore = make_indexes([](unsigned i) { return i - Distan
 
 // Compress and expand always merge into a live register: on Zen 4 and 5 the zeroing forms wait for their
 // destination, and the forms that compress to memory are microcoded.
-struct Avx512 : XsimdVectors<xsimd::avx512bw>, WholeVectorZips, YmmOperations {
+struct Avx512 : ZmmOperations, WholeVectorZips {
   static constexpr IsaId kId = IsaId::avx512;
 
   HFB_INLINE static Bytes permute(Bytes v, Bytes index) { return _mm512_permutexvar_epi8(index, v); }
   HFB_INLINE static Bytes permute(Bytes a, Bytes b, Bytes index) { return _mm512_permutex2var_epi8(a, index, b); }
-  HFB_INLINE static size_t ones_in(uint64_t mask) { return static_cast<size_t>(_mm_popcnt_u64(mask)); }
 
   template <unsigned Bits>
   struct Lookup {
@@ -72,14 +61,6 @@ struct Avx512 : XsimdVectors<xsimd::avx512bw>, WholeVectorZips, YmmOperations {
     }
   };
 
-  HFB_INLINE static uint64_t at_least(const uint8_t* in, Bytes bound) {
-    return _mm512_cmpge_epu8_mask(load(in), bound);
-  }
-
-  HFB_INLINE static uint64_t differs(const uint8_t* in, Bytes value) {
-    return _mm512_cmpneq_epu8_mask(load(in), value);
-  }
-
   HFB_INLINE static void split(const uint8_t* in, uint64_t mask, uint8_t*& zeros, uint8_t*& ones) {
     const Bytes v = load(in);
     store(zeros, _mm512_mask_compress_epi8(v, _knot_mask64(mask), v));
@@ -99,13 +80,6 @@ struct Avx512 : XsimdVectors<xsimd::avx512bw>, WholeVectorZips, YmmOperations {
     __m512i v = load(from);
     asm("" : "+v"(v));
     return v;
-  }
-
-  // Straight from memory. Left alone, the compiler moves it over from an integer register, once for each use.
-  HFB_INLINE static __mmask64 mask_at(const uint8_t* bitmap) {
-    __mmask64 mask;
-    asm("kmovq %1, %0" : "=Yk"(mask) : "m"(*reinterpret_cast<const uint8_t(*)[8]>(bitmap)));
-    return mask;
   }
 
   HFB_INLINE static void merge(const uint8_t* bitmap, const uint8_t*& zeros, const uint8_t*& ones, uint8_t* out) {

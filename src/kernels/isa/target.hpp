@@ -3,6 +3,8 @@
 
 #if defined(HFB_ISA_AVX2)
 #include "kernels/isa/avx2.hpp"
+#elif defined(HFB_ISA_AVX512BW)
+#include "kernels/isa/avx512bw.hpp"
 #elif defined(HFB_ISA_AVX512)
 #include "kernels/isa/avx512.hpp"
 #elif defined(HFB_ISA_NEON)

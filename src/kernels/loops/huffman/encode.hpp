@@ -15,26 +15,29 @@ struct ListSource {
   HFB_INLINE void finish() const {}
 };
 
+struct RankingInput {
+  const Ranks& ranks;
+  const uint8_t* symbols;
+  size_t n;
+  uint8_t* list;
+  bool has_codes;
+};
+
 // Ranks the symbols a few words ahead of the root's split. The lookups wait on arithmetic and the split on its
 // stores, so the two overlap.
-template <class Isa>
+template <class Isa, bool Narrow>
 class RankingSource {
  public:
-  struct Input {
-    const Ranks& ranks;
-    const uint8_t* symbols;
-    size_t n;
-    uint8_t* list;
-    bool has_codes;
-  };
-
-  HFB_INLINE explicit RankingSource(Input* input)
-      : rank_(input->ranks.of_symbol), symbols_(input->symbols), list_(input->list), input_(*input) {
-    const size_t n = input->n;
-    whole_ = n / kWord * kWord;
-    if (n != whole_) {
+  HFB_INLINE explicit RankingSource(RankingInput* input)
+      : rank_(input->ranks.of_symbol + (Narrow ? input->ranks.narrow_start : 0)),
+        start_(Isa::splat(input->ranks.narrow_start)),
+        symbols_(input->symbols),
+        list_(input->list),
+        whole_(input->n / kWord * kWord),
+        input_(*input) {
+    if (input->n != whole_) {
       __builtin_memset(list_ + whole_, symbols_[0], kWord);
-      __builtin_memcpy(list_ + whole_, symbols_ + whole_, n - whole_);
+      __builtin_memcpy(list_ + whole_, symbols_ + whole_, input->n - whole_);
       rank_word(list_, whole_);
     }
     for (size_t i = 0; i < kLead && i < whole_; i += kWord) rank_word(symbols_, i);
@@ -46,11 +49,7 @@ class RankingSource {
   }
 
   HFB_INLINE void finish() {
-    uint8_t word[kWord];
-    HFB_UNROLL
-    for (size_t k = 0; k < kVectors; ++k) Isa::store(word + k * kStep, largest_);
-    const unsigned count = input_.ranks.count;
-    input_.has_codes = count == kSymbols || Isa::at_least(word, Isa::splat(static_cast<uint8_t>(count))) == 0;
+    input_.has_codes = all_below(largest_rank_, input_.ranks.count) && (!Narrow || all_below(largest_index_, kNarrowSymbols));
   }
 
  private:
@@ -58,24 +57,41 @@ class RankingSource {
   static constexpr size_t kVectors = kWord / kStep;
   static constexpr size_t kLead = 4 * kWord;
 
+  HFB_INLINE static bool all_below(ByteVec<Isa> v, unsigned bound) {
+    uint8_t word[kWord];
+    HFB_UNROLL
+    for (size_t k = 0; k < kVectors; ++k) Isa::store(word + k * kStep, v);
+    return bound == kSymbols || Isa::at_least(word, Isa::splat(static_cast<uint8_t>(bound))) == 0;
+  }
+
   HFB_INLINE void rank_word(const uint8_t* from, size_t i) {
     ByteVec<Isa> vectors[kVectors];
     HFB_UNROLL
-    for (size_t k = 0; k < kVectors; ++k) vectors[k] = Isa::load(from + i + k * kStep);
-    rank_(vectors);
+    for (size_t k = 0; k < kVectors; ++k) {
+      vectors[k] = Isa::load(from + i + k * kStep);
+      if constexpr (Narrow) {
+        ByteVec<Isa> index[] = {vectors[k] - start_};
+        largest_index_ = Isa::max(largest_index_, index[0]);
+        rank_(index);
+        vectors[k] = index[0];
+      }
+    }
+    if constexpr (!Narrow) rank_(vectors);
     HFB_UNROLL
     for (size_t k = 0; k < kVectors; ++k) {
-      largest_ = Isa::max(largest_, vectors[k]);
+      largest_rank_ = Isa::max(largest_rank_, vectors[k]);
       Isa::store(list_ + i + k * kStep, vectors[k]);
     }
   }
 
-  typename Isa::template Lookup<8> rank_;
-  ByteVec<Isa> largest_ = Isa::splat(uint8_t{0});
+  typename Isa::template Lookup<Narrow ? kNarrowBits : 8> rank_;
+  ByteVec<Isa> start_;
+  ByteVec<Isa> largest_rank_ = Isa::splat(uint8_t{0});
+  ByteVec<Isa> largest_index_ = Isa::splat(uint8_t{0});
   const uint8_t* symbols_;
   uint8_t* list_;
   size_t whole_;
-  Input& input_;
+  RankingInput& input_;
 };
 
 template <class Isa>
@@ -84,6 +100,7 @@ struct TreeEncoder {
   uint8_t* out;
   const uint8_t* limit;
   Upcoming& upcoming;
+  const bool& has_codes;  // known once the root has been split
 
   uint8_t* reserve(size_t size) {
     if (size > static_cast<size_t>(limit - out)) return nullptr;
@@ -108,7 +125,7 @@ struct TreeEncoder {
   }
 
   HFB_INLINE bool encode(Node node, size_t n, uint8_t* list, uint8_t* spare) {
-    if (n == 0) return true;
+    if (n == 0 || !has_codes) return true;
     if (node.zero != 0) return encode_branch<ListSource>(node, list, n, list, spare);
     HFB_ASSERT(node.width >= 1 && node.width <= 7);
     uint8_t* fields = reserve(packed_size(n, node.width));
@@ -118,23 +135,25 @@ struct TreeEncoder {
   }
 };
 
+template <class Isa, bool Narrow>
+bool encode_root(TreeEncoder<Isa>& encoder, RankingInput& input) {
+  const Node root = encoder.tree.nodes[0];
+  const size_t n = input.n;
+  uint8_t* spare = input.list + round_up(n, kWord) + kSlack;
+  if (root.zero != 0) return encoder.template encode_branch<RankingSource<Isa, Narrow>>(root, &input, n, input.list, spare);
+  RankingSource<Isa, Narrow> source(&input);
+  for (size_t i = 0; i < n; i += kWord) source(i);
+  source.finish();
+  return encoder.encode(root, n, input.list, spare);
+}
+
 template <class Isa>
 Encoding encode(const Tree& tree, const Ranks& ranks, const uint8_t* symbols, size_t n, uint8_t* out,
                 const uint8_t* limit, uint8_t* scratch, Upcoming& upcoming) {
   HFB_ASSERT(n != 0 && n <= kMaxPiece && out <= limit && ranks.count >= 2);
-  TreeEncoder<Isa> encoder{tree, out, limit, upcoming};
-  typename RankingSource<Isa>::Input input{ranks, symbols, n, scratch, true};
-  const Node root = tree.nodes[0];
-  uint8_t* spare = scratch + round_up(n, kWord) + kSlack;
-  bool fits = false;
-  if (root.zero != 0) {
-    fits = encoder.template encode_branch<RankingSource<Isa>>(root, &input, n, scratch, spare);
-  } else {
-    RankingSource<Isa> source(&input);
-    for (size_t i = 0; i < n; i += kWord) source(i);
-    source.finish();
-    fits = encoder.encode(root, n, scratch, spare);
-  }
+  RankingInput input{ranks, symbols, n, scratch, true};
+  TreeEncoder<Isa> encoder{tree, out, limit, upcoming, input.has_codes};
+  const bool fits = ranks.narrow ? encode_root<Isa, true>(encoder, input) : encode_root<Isa, false>(encoder, input);
   return {input.has_codes, fits ? encoder.out : nullptr};
 }
 

@@ -16,9 +16,7 @@ size_t split_list(Input input, size_t n, uint8_t threshold, uint8_t* bitmap, uin
   const auto bound = Isa::splat(threshold);
   const uint8_t* first_one = ones;
   Fetcher fetcher(upcoming, n, bitmap);
-  const auto step = [&](size_t i, uint64_t valid) __attribute__((always_inline)) {
-    const uint8_t* word = source(i);
-    const uint64_t mask = Isa::at_least(word, bound) & valid;
+  const auto deal = [&](const uint8_t* word, uint64_t mask) HFB_LAMBDA {
     if constexpr (KeepZeros) {
       Isa::split(word, mask, zeros, ones);
     } else {
@@ -28,9 +26,17 @@ size_t split_list(Input input, size_t n, uint8_t threshold, uint8_t* bitmap, uin
     bitmap += sizeof mask;
     fetcher.step();
   };
+  // Each mask is made a round ahead, since all that follows waits for it.
+  const uint8_t* word = source(0);
+  uint64_t mask = Isa::at_least(word, bound);
   size_t i = 0;
-  for (; i + kWord <= n; i += kWord) step(i, ~uint64_t{0});
-  if (i < n) step(i, low_bits(n - i));
+  for (; i + kWord < n; i += kWord) {
+    const uint8_t* next = source(i + kWord);
+    const uint64_t next_mask = Isa::at_least(next, bound);
+    deal(word, mask);
+    word = next, mask = next_mask;
+  }
+  deal(word, mask & ~uint64_t{0} >> (i + kWord - n));
   source.finish();
   return static_cast<size_t>(ones - first_one);
 }
