@@ -141,11 +141,12 @@ void ChainDecoder::decode_field(huffman::PayloadReader& in, const Destination& t
   decode(to, {});
 }
 
-void ChainDecoder::decode(const Destination& to, Position position) {
+const uint8_t* ChainDecoder::decode(const Destination& to, Position position) {
   const Header header = in_->header();
   if (ends_chain(header)) {
     if (header.number != 0) fail_corrupt("an array's planes have a parameter");
-    return read_planes(to, static_cast<Transform>(header.type));
+    read_planes(to, static_cast<Transform>(header.type));
+    return to.data;
   }
   const Step step = unpack_step(header);
   if (step.type < position.least || position.differences == kMaxDifferences) {
@@ -154,12 +155,11 @@ void ChainDecoder::decode(const Destination& to, Position position) {
   const bool repeats = step.type == StepType::difference;
   const auto least = static_cast<StepType>(static_cast<unsigned>(step.type) + (repeats ? 0 : 1));
   row_of(step.type).decode(*this, step, to, {least, position.differences + (repeats ? 1 : 0)});
+  return to.data;
 }
 
 const uint8_t* ChainDecoder::decode_inner(const Destination& to, size_t width, Position position) {
-  uint8_t* room = other_room(inner_, to.data);
-  decode({room, to.count, width}, position);
-  return room;
+  return decode({other_room(inner_, to.data), to.count, width}, position);
 }
 
 void ChainDecoder::read_planes(const Destination& to, Transform transform) {

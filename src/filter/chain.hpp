@@ -105,7 +105,8 @@ class ChainDecoder {
   [[nodiscard]] std::span<const Array> earlier_fields() const { return earlier_; }
   Values& values() { return values_; }
 
-  void decode(const Destination& to, Position position);
+  // Returns to.data.
+  const uint8_t* decode(const Destination& to, Position position);
 
   // Decodes a step's inner array to room that is apart from `to`.
   const uint8_t* decode_inner(const Destination& to, size_t width, Position position);

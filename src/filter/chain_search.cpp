@@ -16,13 +16,13 @@ using kernels::kMaxOrder;
 using kernels::Transform;
 
 // The sample is in runs of this many neighbours.
-constexpr size_t kSampleRun = 8;
+constexpr size_t kSampleRun = sizeof(uint64_t);
 constexpr size_t kStack = kMaxOrder + 1;
 
 // Whether values come back, although those next to them in value do not come. Then they are a few points in a wide
 // range, and their indexes are smaller than they are. An element that equals its neighbour does not count, since a
 // difference deals with that.
-bool has_scattered_values(Array sample) {
+bool has_scattered_values(Array sample, bool even_many) {
   constexpr int kHashBits = 16;
   const size_t count = std::min<size_t>(sample.count, 1024);
   std::array<uint64_t, (1 << kHashBits) / 64> seen{};
@@ -46,8 +46,31 @@ bool has_scattered_values(Array sample) {
     }
   });
   // Indexes of two bytes gain little on values that are hardly further apart than they can be.
-  if (!values_recur() || sample.width == 1 || (distinct > 256 && 8 * far_apart < count)) return false;
+  if (!values_recur() || sample.width == 1 || (distinct > count / 4 && (!even_many || 8 * far_apart < count)))
+    return false;
   return 2 * crowded < changes - distinct;
+}
+
+// On so few symbols, one table is quicker than the several of the usual count. Runs of zeros, which would wait
+// for one counter, are counted a word at a time.
+huffman::Counts count_few(const uint8_t* symbols, size_t count) {
+  huffman::Counts counts{};
+  uint32_t zeros = 0;
+  for (size_t i = 0; i < count; i += kSampleRun) {
+    if (load_le<uint64_t>(symbols + i) == 0) {
+      zeros += kSampleRun;
+    } else {
+      for (size_t k = 0; k < kSampleRun; ++k) ++counts[symbols[i + k]];
+    }
+  }
+  counts[0] += zeros;
+  return counts;
+}
+
+bool is_predicted(const Chain& chain) { return chain.last == Transform::delta || !chain.steps.empty(); }
+
+PricedChain cheaper(PricedChain first, PricedChain second) {
+  return second.cost < first.cost ? std::move(second) : std::move(first);
 }
 
 }  // namespace
@@ -74,18 +97,22 @@ ChainSearch::Sample ChainSearch::gather(const Column& column) {
   const size_t history = std::min(kMaxOrder * distances_.near + distances_.far, column.count - kSampleRun);
   const size_t runs = count_ / kSampleRun;
   const size_t places = column.count - history - kSampleRun + 1;
+  const bool is_packed =
+      column.stride == sample.width && column.field == Field{column.field.size} && column.field.padding() == 0;
   column.read([&](auto element) {
-    kernels::Jitter jitter;
-    for (size_t run = 0; run < runs; ++run) {
-      // The runs are stored in order, but any first part of them is spread over the whole column.
-      const size_t place = history + (((run + 1) * 0x9E37 + jitter.next() / runs) & 0xFFFF) * places / 0x10000;
-      for (size_t layer = 0; layer < layers_; ++layer) {
-        const size_t back = layers_ - 1 - layer;
+    for (size_t layer = 0; layer < layers_; ++layer) {
+      const size_t back = layers_ - 1 - layer;
+      kernels::Jitter jitter;
+      for (size_t run = 0; run < runs; ++run) {
+        // Steps of the golden ratio spread any first part of the runs over the whole column.
+        const size_t place = history + (((run + 1) * 0x9E37 + (jitter.next() >> 8)) & 0xFFFF) * places / 0x10000;
         const size_t from = place - std::min(place, back % kStack * distances_.near + back / kStack * distances_.far);
-        std::array<uint8_t, (kSampleRun + 1) * kernels::kMaxWidth> copy;
-        for (size_t i = 0; i < kSampleRun; ++i) store_le(&copy[i * sample.width], element(from + i));
-        std::memcpy(sample.data + (layer * count_ + run * kSampleRun) * sample.width, copy.data(),
-                    kSampleRun * sample.width);
+        uint8_t* to = sample.data + (layer * count_ + run * kSampleRun) * sample.width;
+        if (is_packed) {
+          std::memcpy(to, column.first + from * sample.width, kSampleRun * sample.width);
+        } else {
+          for (size_t i = 0; i < kSampleRun; ++i) store_le(to + i * sample.width, element(from + i));
+        }
       }
     }
   });
@@ -106,7 +133,7 @@ Cost ChainSearch::price(Array array, Transform transform) {
   Cost total = 0;
   for (size_t k = 0; k < array.width; ++k) {
     if (std::memcmp(planes[k], planes[k] + 1, array.count - 1) == 0) continue;
-    const Cost entropy = huffman::source_entropy(kernels::count_all({planes[k], array.count}));
+    const Cost entropy = huffman::source_entropy(count_few(planes[k], array.count));
     // A plane has its headers and a table. And whole-bit codes lose a little even where there is little to code.
     constexpr Cost kPlaneBits = 8 * 64;
     const auto count = static_cast<Cost>(array.count);
@@ -138,59 +165,71 @@ Cost ChainSearch::with_passes(Cost cost, size_t passes) const {
   return cost + static_cast<Cost>(passes) * std::max(cost / settings_.pass_divisor, kBit / 64);
 }
 
-// Raises the order while that pays. The planes' own transform takes the last difference at distance 1 for free.
-PricedChain ChainSearch::predict_by_orders(Sample stack, const Chain& before, unsigned most, PricedChain best) {
+// The planes' own transform takes the last difference at distance 1 for free.
+PricedChain ChainSearch::price_order(Sample stack, Chain chain, unsigned order) {
   uint8_t* differences = difference_room_.take(kStack * count_ * stack.width).data();
-  const Array top{differences + kMaxOrder * count_ * stack.width, count_, stack.width};
-  Cost last = std::numeric_limits<Cost>::max();
-  for (unsigned order = 1; order <= most; ++order) {
+  const size_t unused = (kMaxOrder - order) * count_ * stack.width;
+  for (unsigned pass = 0; pass < order; ++pass) {
     loops_for(*kernel_, stack.width)
-        .difference(order == 1 ? stack.data : differences, kStack * count_, count_, differences);
-    const unsigned in_step = distances_.near == 1 ? order - 1 : order;
-    const Cost cost = with_passes(price(top, Transform::zigzag), before.steps.size() + in_step);
-    if (cost >= last) break;
-    last = cost;
-    if (cost >= best.cost) continue;
-    best = {before, cost};
-    best.chain.last = distances_.near == 1 ? Transform::delta : Transform::zigzag;
-    if (in_step != 0) {
-      best.chain.steps.push_back(
-          {StepType::difference, static_cast<uint32_t>(distances_.near), static_cast<uint8_t>(in_step)});
-    }
+        .difference(pass == 0 ? stack.data + unused : differences, (order + 1) * count_, count_, differences);
+  }
+  const unsigned in_step = distances_.near == 1 ? order - 1 : order;
+  const Array top{differences + order * count_ * stack.width, count_, stack.width};
+  const Cost cost = with_passes(price(top, Transform::zigzag), chain.steps.size() + in_step);
+  chain.last = distances_.near == 1 ? Transform::delta : Transform::zigzag;
+  if (in_step != 0) {
+    chain.steps.push_back(
+        {StepType::difference, static_cast<uint32_t>(distances_.near), static_cast<uint8_t>(in_step)});
+  }
+  return {std::move(chain), cost};
+}
+
+// `best` has the first order. The next is tried while that pays.
+PricedChain ChainSearch::raise_order(Sample stack, const Chain& before, PricedChain best) {
+  for (unsigned order = 2; order <= kMaxOrder; ++order) {
+    PricedChain higher = price_order(stack, before, order);
+    if (higher.cost >= best.cost) break;
+    best = std::move(higher);
   }
   return best;
 }
 
-PricedChain ChainSearch::predict(Sample sample, bool thoroughly) {
-  PricedChain best{{}, price(elements(sample), Transform::none)};
-  const auto offer = [&](const Chain& chain, Cost cost) {
-    if (cost < best.cost) best = {chain, cost};
-  };
-  const size_t stack_size = kStack * count_ * sample.width;
-  const Sample stack{sample.data + (layers_ / kStack - 1) * stack_size, sample.width};
+ChainSearch::Sample ChainSearch::last_stack(Sample sample) const {
+  return {sample.data + (layers_ - kStack) * count_ * sample.width, sample.width};
+}
+
+PricedChain ChainSearch::predict_simply(Sample sample) {
+  PricedChain best = price_order(last_stack(sample), {}, 1);
+  const Cost plain = price(elements(sample), Transform::none);
+  // Folding the sign saves a bit at most.
+  if (plain > best.cost + 2 * kBit) return best;
   // A segment may need wider quotients than the sample did, and then only a folded sign keeps their high bytes cheap.
   // So that wins a tie, which it always is for single bytes.
-  const Cost folded = sample.width == 1 ? best.cost : price(elements(sample), Transform::zigzag);
-  if (folded <= best.cost + best.cost / 128) best = {{{}, Transform::zigzag}, folded};
-  const Cost unpredicted = best.cost;
-  best = predict_by_orders(stack, {}, 1, best);
-  if (!thoroughly) return best;
-  if (best.cost < unpredicted) {
-    best = predict_by_orders(stack, {}, kMaxOrder, best);
+  const Cost folded = sample.width == 1 ? plain : price(elements(sample), Transform::zigzag);
+  const bool folds = folded <= plain + plain / 128;
+  return cheaper({{{}, folds ? Transform::zigzag : Transform::none}, folds ? folded : plain}, std::move(best));
+}
+
+PricedChain ChainSearch::predict_further(Sample sample, PricedChain best) {
+  const Sample stack = last_stack(sample);
+  if (is_predicted(best.chain)) {
+    best = raise_order(stack, {}, std::move(best));
   } else if (sample.width > 1) {
-    offer({{}, Transform::rotate}, price(elements(sample), Transform::rotate));
+    best = cheaper(std::move(best), {{{}, Transform::rotate}, price(elements(sample), Transform::rotate)});
   }
   if (distances_.far == 0) return best;
 
   const Chain by_row{{{StepType::difference, static_cast<uint32_t>(distances_.far)}}, Transform::zigzag};
-  const Sample below{stack_room_.take(stack_size).data(), sample.width};
+  const Sample below{stack_room_.take(kStack * count_ * sample.width).data(), sample.width};
   loops_for(*kernel_, sample.width).subtract(stack.data, sample.data, kStack * count_, below.data);
   const Array top{below.data + kMaxOrder * count_ * sample.width, count_, sample.width};
-  offer(by_row, with_passes(price(top, Transform::zigzag), 1));
-  return predict_by_orders(below, by_row, kMaxOrder, best);
+  const Cost alone = with_passes(price(top, Transform::zigzag), 1);
+  PricedChain with_near = price_order(below, by_row, 1);
+  if (with_near.cost < alone) with_near = raise_order(below, by_row, std::move(with_near));
+  return cheaper(cheaper(std::move(best), {by_row, alone}), std::move(with_near));
 }
 
-// Decimals and then multiples are each kept if a quick prediction is no worse for them. Only what remains is searched.
+// Decimals and then multiples are each kept if a simple prediction is no worse for them. Only what remains is searched.
 PricedChain ChainSearch::best(const Column& column, Distances distances, const Column* reference) {
   plan_sample(column, distances, settings_.samples, kStack);
   Sample sample = gather(column);
@@ -199,15 +238,14 @@ PricedChain ChainSearch::best(const Column& column, Distances distances, const C
   }
   std::vector<Step> steps;
   Cost corrections = 0;
-  std::optional<Cost> quick;
+  PricedChain simple = predict_simply(sample);
   const Sample attempt{take_room(), sample.width};
   const auto keep_if_cheap = [&](Step step, Sample result, Cost tolerance) {
-    if (!quick) quick = predict(sample, false).cost;
     const Cost misses = price_misses(sample, attempt);
-    const Cost cost = predict(result, false).cost;
-    if (cost + misses > *quick + *quick * tolerance / 100) return;
+    PricedChain then = predict_simply(result);
+    if (then.cost + misses > simple.cost + simple.cost * tolerance / 100) return;
     steps.push_back(step);
-    sample = result, corrections += misses, quick = cost;
+    sample = result, corrections += misses, simple = std::move(then);
   };
 
   if (const auto exponent = fit_decimal(*kernel_, Handful(elements(sample).column()))) {
@@ -222,9 +260,10 @@ PricedChain ChainSearch::best(const Column& column, Distances distances, const C
   // Fewer planes are faster, which is worth a little.
   if (shrinks) keep_if_cheap({StepType::multiple}, quotients, 1);
 
-  scattered_ = has_scattered_values(elements(multiple.scale.factor != 1 ? quotients : sample));
-  PricedChain best = predict(sample, true);
-  if (!shrinks && sample.width > 1 && best.chain.last != Transform::delta && best.chain.steps.empty()) {
+  const bool is_dear = simple.cost > settings_.dear_bits * kBit;
+  scattered_ = has_scattered_values(elements(multiple.scale.factor != 1 ? quotients : sample), is_dear);
+  PricedChain best = predict_further(sample, std::move(simple));
+  if (!shrinks && sample.width > 1 && !is_predicted(best.chain)) {
     const Cost centred = with_passes(price(elements(quotients), Transform::zigzag), 2);
     if (centred < best.cost) best = {{{{StepType::multiple, kForBase}}, Transform::zigzag}, centred};
   }
@@ -259,10 +298,10 @@ bool ChainSearch::is_promising(const Column& column) {
       std::count_if(values, values + handful.count, [&](uint64_t v) { return v != multiple.scale.base; });
   const auto far = std::count_if(values, values + handful.count, std::not_fn(is_near));
   if (moved != 0 && 16 * far <= moved) return true;
-  if (factor == 1) return has_scattered_values(elements(sample));
+  if (factor == 1) return has_scattered_values(elements(sample), true);
   const Sample quotients{take_room(), multiple.width};
   loops_for(*kernel_, width).narrow[log_of(multiple.width)](sample.data, count_, multiple.scale, quotients.data);
-  return has_scattered_values(elements(quotients));
+  return has_scattered_values(elements(quotients), true);
 }
 
 }  // namespace hfb::filter

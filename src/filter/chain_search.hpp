@@ -23,6 +23,8 @@ class ChainSearch {
     size_t samples;
     // Each pass over the array must save one part in this many.
     huffman::Cost pass_divisor;
+    // A large dictionary takes long, so it is considered only for elements that would take more bits than this.
+    huffman::Cost dear_bits;
   };
 
   void start(const kernels::Kernel& kernel, Settings settings) { kernel_ = &kernel, settings_ = settings; }
@@ -59,8 +61,11 @@ class ChainSearch {
   huffman::Cost price(Array array, kernels::Transform transform);
   huffman::Cost price_misses(Sample wanted, Sample attempt);
   [[nodiscard]] huffman::Cost with_passes(huffman::Cost cost, size_t passes) const;
-  PricedChain predict(Sample sample, bool thoroughly);
-  PricedChain predict_by_orders(Sample stack, const Chain& before, unsigned most, PricedChain best);
+  [[nodiscard]] Sample last_stack(Sample sample) const;
+  PricedChain price_order(Sample stack, Chain chain, unsigned order);
+  PricedChain raise_order(Sample stack, const Chain& before, PricedChain best);
+  PricedChain predict_simply(Sample sample);
+  PricedChain predict_further(Sample sample, PricedChain best);
 
   const kernels::Kernel* kernel_ = nullptr;
   Settings settings_{};

@@ -150,7 +150,9 @@ Stretch Chooser::next_alike(size_t start, size_t limit) {
   if (plan.plan && is_planned && planner_->still_suits(extent)) return {end, last_.choice, plan.cost, plan.plan};
 
   const Choice before = last_.choice;
-  if (plan.plan || end - start > last_.trusted_for || distance(roughness, last_roughness_) > kWorthWeighing) {
+  // Tensors of other scales and shapes follow each other, but floats stay floats.
+  const int tolerated = before.filter.transform == Transform::rotate ? 2 * kWorthWeighing : kWorthWeighing;
+  if (plan.plan || end - start > last_.trusted_for || distance(roughness, last_roughness_) > tolerated) {
     const size_t most = options_.search == Search::quick ? 32 : kSampleRuns;
     const size_t runs = (end - start) * kSampleRuns / kMaxSegment;
     last_ = choose(Sample(block_, start, end, std::clamp(runs, kGlanceRuns, most)));
@@ -247,7 +249,14 @@ Chooser::Verdict Chooser::choose(const Sample& sample) const {
   };
   if (floats) weigh(*floats);
   const Cost without_delta = contest.cost();
-  if (delta) weigh(*delta);
+  // Where floats have won, a quarter of the sample mostly shows that differences are far behind.
+  const auto is_far_behind = [&](Filter filter) {
+    const Sample few = sample.thinned(kSampleRuns / 4);
+    if (contest.winner().filter.transform != Transform::rotate || few.size() == sample.size()) return false;
+    const Cost cost = few.cost({filter, phase_of(surprise, filter.width())}) * static_cast<Cost>(sample.size());
+    return cost / static_cast<Cost>(few.size()) > without_delta + without_delta / 50;
+  };
+  if (delta && !is_far_behind(*delta)) weigh(*delta);
   // A short stretch gives a small sample. And where two arrays of different scale meet, differences can win narrowly
   // although they suit neither.
   const bool narrow_delta = contest.cost() < without_delta && without_delta - contest.cost() < contest.cost() / 20;

@@ -11,7 +11,7 @@ namespace {
 using kernels::kProbePlaces;
 using kernels::kProbeSize;
 
-// Many lags are scanned at one set of places, and the few that stand out are then measured at several more.
+// Many lags are scanned at a set or two of places, and the few that stand out are then measured at the others.
 class Probe {
  public:
   Probe(const kernels::Kernel& kernel, Bytes stretch, size_t longest_lag)
@@ -20,14 +20,16 @@ class Probe {
                     [&](size_t k, size_t place) { places_[k % kSets][k / kSets] = &stretch[longest_lag + place]; });
   }
 
-  // scores[k] is that of the lag (k + 1) * step.
-  void scan(size_t step, std::span<uint16_t> scores) const {
-    unlikeness_(places_[0], step, scores.size(), scores.data());
+  // scores[k] is that of the lag (k + 1) * step. The set is 0 or 1.
+  void scan(size_t set, size_t step, std::span<uint16_t> scores) const {
+    unlikeness_(places_[set * kScanned], step, scores.size(), scores.data());
   }
 
   [[nodiscard]] int measure(size_t lag) const {
     int sum = 0;
-    for (size_t set = 1; set < kSets; ++set) {
+    for (size_t set = 0; set < kSets; ++set) {
+      // The places that were scanned would flatter the lag that won there.
+      if (set % kScanned == 0) continue;
       uint16_t score = 0;
       unlikeness_(places_[set], lag, 1, &score);
       sum += score;
@@ -36,7 +38,8 @@ class Probe {
   }
 
  private:
-  static constexpr size_t kSets = 5;
+  static constexpr size_t kSets = 10;
+  static constexpr size_t kScanned = kSets / 2;  // every set that is a multiple of this
   decltype(kernels::ArrayLoops::unlikeness) unlikeness_;
   const uint8_t* places_[kSets][kProbePlaces];
 };
@@ -48,7 +51,10 @@ size_t find_period(const kernels::Kernel& kernel, Bytes stretch, size_t width, i
   std::array<uint16_t, kMaxRecord> scores;
   // Records are not worth looking for unless there would be a few dozen.
   const std::span<uint16_t> scanned = std::span(scores).first(std::min(kMaxRecord, stretch.size() / 64) / width);
-  probe.scan(width, scanned);
+  std::array<uint16_t, kMaxRecord> more;
+  probe.scan(0, width, scanned);
+  probe.scan(1, width, std::span(more).first(scanned.size()));
+  for (size_t k = 0; k < scanned.size(); ++k) scanned[k] += more[k];
   const size_t best =
       width * static_cast<size_t>(std::min_element(scanned.begin(), scanned.end()) - scanned.begin() + 1);
 
@@ -69,13 +75,13 @@ size_t find_period(const kernels::Kernel& kernel, Bytes stretch, size_t width, i
 size_t find_row(const kernels::Kernel& kernel, Bytes stretch, size_t record_size, size_t most) {
   // A row is a dip against the lags this far to either side.
   constexpr size_t kSide = 4;
-  constexpr size_t kFinalists = 4;
+  constexpr size_t kFinalists = 8;
   // A segment's first row has nothing above it, so there must be several.
-  const size_t lags = std::min(most + kSide, stretch.size() / 6 / record_size);
+  const size_t lags = std::min(most + kSide, stretch.size() / 12 / record_size);
   if (lags <= 3 * kSide) return 0;
   const Probe probe(kernel, stretch, lags * record_size);
   std::vector<uint16_t> scores(lags);
-  probe.scan(record_size, scores);
+  probe.scan(0, record_size, scores);
 
   // Pairs of a rank and a lag, best first. A rank counts both how low a dip is and how deep.
   std::array<std::pair<int, size_t>, kFinalists> finalists;

@@ -17,6 +17,7 @@ struct Planner::Effort {
   // One part in this many is what a pass over an array must save, and what taking records apart or indexing must.
   Cost pass_divisor;
   Cost detour_divisor;
+  Cost dear_bits;  // see ChainSearch::Settings
   // What find_period asks of data that looks like weights.
   int weights_divisor;
   // A block may search this many columns at its start, and as many again for each window. That bounds the time on data
@@ -64,6 +65,20 @@ size_t count_channels(const Column& elements, size_t found) {
   return best;
 }
 
+// Timestamps and lists of ids mostly rise, and have no rows.
+bool is_sorted(const Column& column) {
+  constexpr size_t kPlaces = 64;
+  size_t rises = 0;
+  size_t falls = 0;
+  column.read([&](auto element) {
+    for_each_spread(kPlaces, column.count - 1, [&](size_t, size_t i) {
+      rises += element(i + 1) > element(i) ? 1 : 0;
+      falls += element(i + 1) < element(i) ? 1 : 0;
+    });
+  });
+  return 16 * falls < rises;
+}
+
 // Whether the fields' differences are all within two bits of each other in size.
 bool are_even(const Extent& extent, const Layout& layout) {
   int least = std::numeric_limits<int>::max();
@@ -106,7 +121,7 @@ std::vector<std::optional<size_t>> find_references(const Extent& extent, const L
 void Planner::start_block(const kernels::Kernel& kernel, const Options& options, Dictionary& dictionary) {
   // By Search.
   static constexpr Effort kEfforts[] = {
-      {512, 2048, 40, 8, 4, 4}, {1024, 4096, 64, 12, 4, 8}, {2048, 16384, 100, 20, 12, 32}};
+      {512, 2048, 32, 8, 24, 4, 4}, {768, 4096, 48, 10, 20, 4, 8}, {2048, 16384, 56, 11, 0, 12, 32}};
   kernel_ = &kernel;
   effort_ = &kEfforts[static_cast<size_t>(options.search)];
   width_hint_ = options.width;
@@ -117,7 +132,9 @@ void Planner::start_block(const kernels::Kernel& kernel, const Options& options,
   dictionary_lost_ = false;
 }
 
-void Planner::use_samples(size_t samples) { chains_.start(*kernel_, {samples, effort_->pass_divisor}); }
+void Planner::use_samples(size_t samples) {
+  chains_.start(*kernel_, {samples, effort_->pass_divisor, effort_->dear_bits});
+}
 
 // A dictionary's first segment also holds the values, so its cost says nothing.
 void Planner::report(const Plan& plan, Cost cost) {
@@ -197,7 +214,7 @@ Planner::Candidate Planner::search(const Extent& extent, const Choice& plain, Co
 
 // The records are taken as interleaved channels of one kind, which is faster, and then as fields of their own.
 Planner::Candidate Planner::search_periodic(const Extent& extent, size_t period, const std::optional<Layout>& floats) {
-  constexpr size_t kRecords = 64;
+  constexpr size_t kRecords = 48;
   ++work_;
   // The bytes within a wide number can be more alike than those of its neighbours.
   const size_t searched = kernels::kMaxWidth % period == 0 ? kernels::kMaxWidth : period;
@@ -207,7 +224,7 @@ Planner::Candidate Planner::search_periodic(const Extent& extent, size_t period,
   const size_t channels = count_channels(extent.column(element, 0), std::max<size_t>(period / element.size, 1));
   period = channels * element.size;
 
-  const size_t row = row_of(extent, period);
+  const size_t row = channels == 1 && is_sorted(extent.column(element, 0)) ? 0 : row_of(extent, period);
   Candidate best = plan_elements(extent, element, {channels, row * channels});
   if (!floats && searched == kernels::kMaxWidth) {
     const Layout wide = widest_recurring(extent, element);

@@ -11,6 +11,16 @@ constexpr size_t kFewestElements = 16;
 // Room for the headers of a stretch that does not shrink.
 constexpr size_t kTrialOverhead = 512;
 
+// The steps take time of their own to decode, so their planes give up a little of what they gained for shallower trees.
+constexpr huffman::Tuning kArrayTuning = [] {
+  huffman::Tuning tuning = huffman::kUsual;
+  tuning.branch_price = huffman::kBit / 6;
+  tuning.least_gain = huffman::kBit / 5;
+  tuning.error_divisor = 100;
+  tuning.table_time = 256;
+  return tuning;
+}();
+
 }  // namespace
 
 // A second encoder, which codes a stretch only to learn its size.
@@ -74,9 +84,8 @@ void SegmentEncoder::encode_records(const Plan& plan, size_t end) {
   if (count < kFewestElements) return;
   store_up_to(start);
   planes_->upcoming().pace = kFilteredPace;
-  // The thorough tuning's deep trees would take back in decoding time what arrays are to gain.
   const huffman::Tuning& tuning = planes_->tuning();
-  if (tuning.exhaustive) planes_->retune(huffman::kUsual);
+  planes_->retune(kArrayTuning);
   const size_t before = out_->size();
   records_.encode(plan, start, count);
   planes_->retune(tuning);

@@ -121,7 +121,7 @@ void decode_decimal(ChainDecoder& chain, const Step& step, const Destination& to
     fail_corrupt("decimals have an impossible format");
   }
   const Corrections& corrections = chain.read_corrections(StepType::decimal, to);
-  const uint8_t* integers = chain.decode_inner(to, to.width, next);
+  const uint8_t* integers = chain.decode(to, next);
   const DefaultRounding rounding;
   loops_for(chain.kernel(), to.width).from_decimals(integers, to.count, divisor_of(step.number), to.data);
   corrections.apply(to);

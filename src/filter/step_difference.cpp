@@ -16,7 +16,8 @@ Array encode_difference(ChainEncoder& chain, const Step& step, Array array) {
 
 void decode_difference(ChainDecoder& chain, const Step& step, const Destination& to, ChainDecoder::Position next) {
   if (step.number == 0 || step.number >= to.count) fail_corrupt("a difference has an impossible distance");
-  const uint8_t* differences = chain.decode_inner(to, to.width, next);
+  const bool in_place = step.number == 1 || step.number * to.width > kernels::kShortRow;
+  const uint8_t* differences = in_place ? chain.decode(to, next) : chain.decode_inner(to, to.width, next);
   loops_for(chain.kernel(), to.width).accumulate(differences, to.count, step.number, step.order, to.data);
 }
 

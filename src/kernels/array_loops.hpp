@@ -9,9 +9,13 @@ namespace hfb::kernels {
 // The most times that one pass undoes a difference.
 inline constexpr unsigned kMaxOrder = 3;
 
+// The longest distance, in bytes, for which the sums are kept apart from the output. Reading them back from nearer
+// would have to wait for the stores that they straddle.
+inline constexpr size_t kShortRow = 256;
+
 // What `unlikeness` compares at each place.
 inline constexpr size_t kProbeSize = 32;
-inline constexpr size_t kProbePlaces = 16;
+inline constexpr size_t kProbePlaces = 8;
 
 // x = base + factor * y, for a signed y. The factor is not 0.
 struct Scale {
@@ -27,7 +31,8 @@ struct ElementLoops {
 
   // out[i] = in[i] - in[i - distance], with zeros before the first element. `out` may be `in`.
   void (*difference)(const uint8_t* in, size_t n, size_t distance, uint8_t* out);
-  // Undoes that `order` times. For both, the distance is from 1 to n.
+  // Undoes that `order` times. For both, the distance is from 1 to n. Here `out` may be `in` only if the distance
+  // is 1 or is longer than kShortRow.
   void (*accumulate)(const uint8_t* in, size_t n, size_t distance, unsigned order, uint8_t* out);
 
   // By log2 of the width of y, up to the elements' own. `narrow` gives some other y to an x that has none.
@@ -35,7 +40,7 @@ struct ElementLoops {
   void (*widen[kWidths])(const uint8_t* y, size_t n, Scale scale, uint8_t* x);
 
   // Floats of 4 or 8 bytes times `power`, rounded to integers, and those divided again. A float that is too large or
-  // not a number becomes 0. These two need the default floating-point environment.
+  // not a number becomes 0. These two need the default floating-point environment, and may work in place.
   void (*to_decimals)(const uint8_t* floats, size_t n, double power, uint8_t* integers);
   void (*from_decimals)(const uint8_t* integers, size_t n, double power, uint8_t* floats);
 

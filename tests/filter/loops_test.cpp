@@ -83,8 +83,10 @@ TEST_CASE("differences of every order are taken and undone at any distance") {
         t.loops->difference(in, t.n, distance, out);
         for (size_t i = t.n; i-- > distance;) expected[i] -= expected[i - distance];
         const bool taken = t.holds(out, expected, t.width);
-        out = t.out(t.n * t.width);
-        t.loops->accumulate(t.first(expected, t.width), t.n, distance, order, out);
+        in = t.first(expected, t.width);
+        const bool in_place = order == 2 && (distance == 1 || distance * t.width > hfb::kernels::kShortRow);
+        out = in_place ? in : t.out(t.n * t.width);
+        t.loops->accumulate(in, t.n, distance, order, out);
         REQUIRE((taken && t.holds(out, original, t.width)));
       }
     }

@@ -1,5 +1,6 @@
 // The filters: transform each element, then deal its bytes to one plane each.
-#include "kernels/isa/target.hpp"
+#include "kernels/loops/arrays/lanes.hpp"
+#include "kernels/loops/arrays/running_sum.hpp"
 #include "kernels/plane_loops.hpp"
 
 namespace hfb::kernels {
@@ -84,7 +85,7 @@ HFB_INLINE void filter_step(const uint8_t* elements, uint8_t* const (&planes)[si
 
 template <class Isa, class T, Transform Kind>
 HFB_INLINE void unfilter_step(const uint8_t* const (&planes)[sizeof(T)], size_t at, uint8_t* elements,
-                              typename Isa::template Vec<T>& previous) {
+                              RunningSum<T>& sum) {
   using E = Elements<Isa, T>;
   ByteVec<Isa> v[sizeof(T)];
   HFB_UNROLL
@@ -95,12 +96,7 @@ HFB_INLINE void unfilter_step(const uint8_t* const (&planes)[sizeof(T)], size_t 
     auto x = Isa::template as<T>(v[k]);
     if constexpr (Kind == Transform::rotate) x = E::rotate_right(x);
     if constexpr (Kind == Transform::zigzag) x = E::unzigzag(x);
-    if constexpr (Kind == Transform::delta) {
-      // Only the last addition waits for the vector before.
-      const auto sums = Isa::template running_sum<T>(E::unzigzag(x));
-      x = sums + previous;
-      previous = previous + Isa::template splat_last<T>(sums);
-    }
+    if constexpr (Kind == Transform::delta) x = sum(E::unzigzag(x));
     Isa::store(elements + k * sizeof v[0], Isa::template as<uint8_t>(x));
   }
 }
@@ -129,12 +125,12 @@ void from_planes(const uint8_t* const* plane_starts, size_t n, uint8_t* elements
   constexpr size_t kStep = sizeof(ByteVec<Isa>);
   const uint8_t* planes[sizeof(T)];
   __builtin_memcpy(planes, plane_starts, sizeof planes);
-  auto previous = Isa::splat(T{0});
+  RunningSum<T> sum;
   size_t i = 0;
-  for (; i + kStep <= n; i += kStep) unfilter_step<Isa, T, Kind>(planes, i, elements + i * sizeof(T), previous);
+  for (; i + kStep <= n; i += kStep) unfilter_step<Isa, T, Kind>(planes, i, elements + i * sizeof(T), sum);
   if (i < n) {
     uint8_t copy[kStep * sizeof(T)];
-    unfilter_step<Isa, T, Kind>(planes, i, copy, previous);
+    unfilter_step<Isa, T, Kind>(planes, i, copy, sum);
     __builtin_memcpy(elements + i * sizeof(T), copy, (n - i) * sizeof(T));
   }
 }
@@ -157,49 +153,60 @@ void split_groups(const uint8_t* records, size_t size, size_t n, uint8_t* const*
   constexpr size_t kRows = sizeof(ByteVec<Isa>);
   const size_t used = size < Group ? size : Group;
   alignas(64) uint8_t tile[kRows * Group] = {};
-  for_each_tile<Group, kRows>(
-      size, n, [&](size_t i, size_t at, bool inside) __attribute__((always_inline)) {
-        const uint8_t* from = records + i * size + at;
-        if (inside) {
-          HFB_UNROLL
-          for (size_t row = 0; row < kRows; ++row, from += size) __builtin_memcpy(tile + row * Group, from, Group);
-        } else {
-          for (size_t row = 0; row < n - i; ++row, from += size) __builtin_memcpy(tile + row * Group, from, used);
-        }
-        ByteVec<Isa> v[Group];
-        HFB_UNROLL
-        for (size_t k = 0; k < Group; ++k) v[k] = Isa::load(tile + k * kRows);
-        deinterleave<Isa>(v);
-        HFB_UNROLL
-        for (size_t k = 0; k < Group; ++k) {
-          if (k <= Group / 2 || k < used) Isa::store(planes[at + k] + i, v[k]);
-        }
-      });
+  for_each_tile<Group, kRows>(size, n, [&](size_t i, size_t at, bool inside) HFB_BODY {
+    const uint8_t* from = records + i * size + at;
+    if (inside) {
+      HFB_UNROLL
+      for (size_t row = 0; row < kRows; ++row, from += size) __builtin_memcpy(tile + row * Group, from, Group);
+    } else {
+      for (size_t row = 0; row < n - i; ++row, from += size) __builtin_memcpy(tile + row * Group, from, used);
+    }
+    ByteVec<Isa> v[Group];
+    HFB_UNROLL
+    for (size_t k = 0; k < Group; ++k) v[k] = Isa::load(tile + k * kRows);
+    deinterleave<Isa>(v);
+    HFB_UNROLL
+    for (size_t k = 0; k < Group; ++k) {
+      if (k <= Group / 2 || k < used) Isa::store(planes[at + k] + i, v[k]);
+    }
+  });
 }
 
 template <class Isa, size_t Group>
 void join_groups(const uint8_t* const* planes, size_t size, size_t n, uint8_t* records) {
   constexpr size_t kRows = sizeof(ByteVec<Isa>);
   const size_t used = size < Group ? size : Group;
-  for_each_tile<Group, kRows>(
-      size, n, [&](size_t i, size_t at, bool inside) __attribute__((always_inline)) {
-        ByteVec<Isa> v[Group];
-        HFB_UNROLL
-        for (size_t k = 0; k < Group; ++k) v[k] = Isa::load(planes[at + (k <= Group / 2 || k < used ? k : 0)] + i);
-        interleave<Isa>(v);
-        alignas(64) uint8_t tile[kRows * Group];
-        HFB_UNROLL
-        for (size_t k = 0; k < Group; ++k) Isa::store(tile + k * kRows, v[k]);
-        // The rows are cheaper to load again than to extract from their registers.
-        const uint8_t* rows = opaque(&tile[0]);
-        uint8_t* to = records + i * size + at;
-        if (inside) {
-          HFB_UNROLL
-          for (size_t row = 0; row < kRows; ++row, to += size) __builtin_memcpy(to, rows + row * Group, Group);
-        } else {
-          for (size_t row = 0; row < n - i; ++row, to += size) __builtin_memcpy(to, rows + row * Group, used);
-        }
-      });
+  for_each_tile<Group, kRows>(size, n, [&](size_t i, size_t at, bool inside) HFB_BODY {
+    ByteVec<Isa> v[Group];
+    HFB_UNROLL
+    for (size_t k = 0; k < Group; ++k) v[k] = Isa::load(planes[at + (k <= Group / 2 || k < used ? k : 0)] + i);
+    interleave<Isa>(v);
+    // Records of three bytes close up in pairs, which halves the stores.
+    const bool in_pairs = Group == 4 && inside;
+    if (in_pairs) {
+      HFB_UNROLL
+      for (ByteVec<Isa>& four : v) {
+        const auto pairs = Isa::template as<uint64_t>(four);
+        constexpr uint64_t kFirst = 0xFFFFFF;
+        four = Isa::template as<uint8_t>((pairs & Isa::splat(kFirst)) | (pairs >> 8 & Isa::splat(kFirst << 24)));
+      }
+    }
+    alignas(64) uint8_t tile[kRows * Group];
+    HFB_UNROLL
+    for (size_t k = 0; k < Group; ++k) Isa::store(tile + k * kRows, v[k]);
+    // The rows are cheaper to load again than to extract from their registers.
+    const uint8_t* rows = opaque(&tile[0]);
+    uint8_t* to = records + i * size + at;
+    if (in_pairs) {
+      HFB_UNROLL
+      for (size_t pair = 0; pair < kRows / 2; ++pair) __builtin_memcpy(to + 6 * pair, rows + 8 * pair, 8);
+    } else if (inside) {
+      HFB_UNROLL
+      for (size_t row = 0; row < kRows; ++row, to += size) __builtin_memcpy(to, rows + row * Group, Group);
+    } else {
+      for (size_t row = 0; row < n - i; ++row, to += size) __builtin_memcpy(to, rows + row * Group, used);
+    }
+  });
 }
 
 template <class Isa>

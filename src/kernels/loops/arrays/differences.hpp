@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/loops/arrays/lanes.hpp"
+#include "kernels/loops/arrays/running_sum.hpp"
 
 namespace hfb::kernels {
 namespace {
@@ -28,19 +29,13 @@ void take_difference(const uint8_t* in, size_t n, size_t distance, uint8_t* out)
   if (out != in) __builtin_memcpy(out, in, distance * sizeof(T));
 }
 
-// Distance 1. Of each order's running sum, only the last addition waits for the vector before.
 template <class T, unsigned Order>
 void sum_neighbours(const uint8_t* in, size_t n, uint8_t* out) {
-  typename Target::template Vec<T> carries[Order];
-  for (auto& carry : carries) carry = Target::splat(T{0});
+  RunningSum<T> sums[Order];
   const auto step = [&](const uint8_t* from, uint8_t* to) HFB_BODY {
     auto v = Target::template as<T>(Target::load(from));
     HFB_UNROLL
-    for (auto& carry : carries) {
-      const auto sums = Target::template running_sum<T>(v);
-      v = sums + carry;
-      carry = carry + Target::template splat_last<T>(sums);
-    }
+    for (RunningSum<T>& sum : sums) v = sum(v);
     Target::store(to, Target::template as<uint8_t>(v));
   };
   const size_t size = n * sizeof(T);
@@ -51,10 +46,6 @@ void sum_neighbours(const uint8_t* in, size_t n, uint8_t* out) {
   step(rest, rest);
   __builtin_memcpy(out + at, rest, size - at);
 }
-
-// The longest row of `distance` elements, in bytes, whose sums are kept apart from the output. Reading a shorter one
-// back would have to wait for the stores that it straddles.
-constexpr size_t kShortRow = 256;
 
 // The array is taken as rows of `distance` elements, and each column has its sums. A row is stored as whole vectors of
 // N lanes, whose excess the next row overwrites. With `Single` it is one vector, and the sums stay in registers.
@@ -94,9 +85,10 @@ void accumulate_by(const uint8_t* in, size_t n, size_t distance, uint8_t* out) {
   if constexpr (sizeof(T) < 8) {
     if (pitch <= 8) return sum_short_rows<T, Order, 8 / sizeof(T), true>(in, n, distance, out);
   }
+  if (pitch <= 16) return sum_short_rows<T, Order, 16 / sizeof(T), true>(in, n, distance, out);
   if (pitch <= kVector) return sum_short_rows<T, Order, kVector / sizeof(T), true>(in, n, distance, out);
   if (pitch <= kShortRow) return sum_short_rows<T, Order, kVector / sizeof(T), false>(in, n, distance, out);
-  __builtin_memcpy(out, in, pitch);
+  if (out != in) __builtin_memcpy(out, in, pitch);
   for (unsigned pass = 0; pass < Order; ++pass) {
     add_arrays<T>((pass == 0 ? in : out) + pitch, out, n - distance, out + pitch);
   }
