@@ -14,4 +14,7 @@ target_link_libraries(bench_support INTERFACE ${ZSTD_STATIC_LIBRARY})
 add_executable(hufblock_bench main.cpp calls.cpp large.cpp stages.cpp)
 target_link_libraries(hufblock_bench PRIVATE bench_support benchmark::benchmark hufblock_core hufblock_codec)
 
+add_executable(hufblock_serial serial.cpp)
+target_link_libraries(hufblock_serial PRIVATE bench_support hufblock_core hufblock_codec)
+
 add_subdirectory(compare)

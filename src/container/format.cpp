@@ -3,6 +3,7 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include "base/assert.hpp"
 #include "base/failure.hpp"
 
 namespace hfb::container {
@@ -75,6 +76,8 @@ std::array<uint16_t, 2> guess_tags(Bytes header) {
 }
 
 IndexEntry write_block_header(const BlockHeader& header, uint8_t* to) {
+  HFB_ASSERT(is_block_kind(header.kind) && header.entry.has_valid_sizes());
+  HFB_ASSERT(header.is_metadata() == (header.entry.original_size == 0));
   to[0] = kMarker;
   to[kTypeAt] = header.kind;
   store_le(to + kTagAt, header.tag);

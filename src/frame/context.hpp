@@ -3,7 +3,6 @@
 
 #include <atomic>
 #include <exception>
-#include <optional>
 
 #include "frame/job.hpp"
 #include "parallel/scheduler.hpp"
@@ -50,22 +49,6 @@ class Lease {
  private:
   Context& context_;
   const Turn turn_;
-};
-
-// The context of a call that does its whole job at once: the caller's, or else one of its own. Small calls pass theirs
-// on to later ones, because allocating the codec's memory would take a large part of their time.
-class OneCallContext {
- public:
-  OneCallContext(const Config& config, const io::Source& source, const io::Sink& sink);
-  ~OneCallContext();
-
-  Context& operator*() const { return **lease_; }
-  Context* operator->() const { return &**lease_; }
-
- private:
-  const bool recycled_;
-  std::unique_ptr<Context> own_;
-  std::optional<Lease> lease_;
 };
 
 // Runs `body` unless an earlier one has failed. The first failure is kept in `error` and thrown every time.

@@ -203,7 +203,8 @@ hufblock_totals FrameEncoder::finish() {
 }
 
 hufblock_totals compress(const Config& config, io::Source& source, io::Sink& sink, const BlockObserver* observer) {
-  const OneCallContext context(config, source, sink);
+  Context own;
+  const Lease context(config, own);
   FrameEncoder frame(config, sink, context->trailer, observer);
   frame.add(source, *context);
   return frame.finish();

@@ -169,7 +169,8 @@ void FrameParser::fail_damaged(const std::string& part, uint64_t position, uint6
 }
 
 hufblock_totals decompress(const Config& config, io::Cursor& cursor, io::Sink& sink) {
-  const OneCallContext context(config, cursor.source(), sink);
+  Context own;
+  const Lease context(config, own);
   FrameParser parser(cursor);
   decode_blocks(config, *context, cursor.source(), parser, sink, {});
   cursor.source().leave_at(cursor.position());

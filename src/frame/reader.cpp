@@ -5,7 +5,8 @@
 namespace hfb::frame {
 namespace {
 
-// Threads share only the blocks of a stream that have already arrived, so it is read well ahead for them.
+// Threads can share only the blocks of a stream that have already arrived, so for them it is read several default
+// blocks ahead. Otherwise one read takes what a pipe holds.
 size_t read_ahead(const Config& config, const io::Source& source) {
   return source.seekable() || threads_in_use(config, kJobSize) == 1 ? 64 << 10 : 4 << 20;
 }

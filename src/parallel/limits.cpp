@@ -18,8 +18,6 @@
 namespace hfb::parallel {
 namespace {
 
-// More than any machine has CPUs, and few enough that a mistaken option does no harm.
-constexpr unsigned kMaxThreads = 1024;
 // glibc reserves this much address space for each thread that allocates, however little it uses.
 constexpr uint64_t kMallocArenaSize = 64 << 20;
 // Reading the cgroups takes about as long as coding a block, so a value this recent is used again.
@@ -70,8 +68,8 @@ size_t jobs_in_flight(const MemoryNeeds& needs) {
 
 unsigned allowed_threads(uint32_t option) {
   if (option == 1) return 1;
-  if (option == HUFBLOCK_THREADS_CALLER_ARENA) return std::min(callers_arena_size(), hosts_thread_limit());
-  return std::min({option == 0 ? usable_cpus() : option, hosts_thread_limit(), kMaxThreads});
+  if (option == HUFBLOCK_THREADS_CALLER_ARENA) return within_hosts_limit(callers_arena_size());
+  return within_hosts_limit(std::min(option == 0 ? usable_cpus() : option, kMaxThreads));
 }
 
 MemoryRoom memory_room() {

@@ -8,7 +8,8 @@
 
 #include <algorithm>
 #include <atomic>
-#include <climits>
+
+#include "parallel/limits.hpp"
 
 namespace hfb::parallel {
 namespace {
@@ -27,6 +28,13 @@ struct InsideTbb {
   InsideTbb() { ++threads_inside_tbb; }
   ~InsideTbb() { --threads_inside_tbb; }
 };
+
+// A global_control makes oneTBB load its allocator, which takes memory that one thread might need to finish.
+bool has_room_for_tbb() {
+  constexpr uint64_t kAmple = 64 << 20;
+  const MemoryRoom room = memory_room();
+  return std::min({room.address_space, room.data, room.resident}) >= kAmple;
+}
 
 // A helper is a task that ends as soon as the line has nothing for it, which gives its slot back to the host.
 class ArenaHelpers final : public Helpers {
@@ -49,13 +57,17 @@ class ArenaHelpers final : public Helpers {
 
 }  // namespace
 
-unsigned hosts_thread_limit() {
-  if (tbb_unusable) return UINT_MAX;
+unsigned within_hosts_limit(unsigned wanted) {
+  using Control = tbb::global_control;
+  if (wanted == 1 || tbb_unusable) return wanted;
   const InsideTbb inside;
-  const size_t limit = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-  // With no limit set, oneTBB answers with the number of CPUs. Callers may ask for more threads than that.
-  if (limit == static_cast<size_t>(tbb::info::default_concurrency())) return UINT_MAX;
-  return std::clamp<size_t>(limit, 1, UINT_MAX);
+  const size_t limit = Control::active_value(Control::max_allowed_parallelism);
+  if (wanted <= limit) return wanted;
+  if (limit != static_cast<size_t>(tbb::info::default_concurrency()) || !has_room_for_tbb()) return limit;
+  // With no limit set, oneTBB answers with the number of CPUs, and callers may ask for more threads than that.
+  // The lowest limit is the one in force, so a high one of our own shows whether there is another.
+  const Control high(Control::max_allowed_parallelism, kMaxThreads);
+  return std::min<size_t>(wanted, Control::active_value(Control::max_allowed_parallelism));
 }
 
 unsigned callers_arena_size() {

@@ -5,8 +5,8 @@
 
 namespace hfb::parallel {
 
-// The host's global_control::max_allowed_parallelism, or UINT_MAX if it has set none.
-unsigned hosts_thread_limit();
+// `wanted`, or the host's global_control::max_allowed_parallelism if that is less.
+unsigned within_hosts_limit(unsigned wanted);
 
 // The slots of the arena that the calling thread is in.
 unsigned callers_arena_size();

@@ -47,9 +47,6 @@ class Scheduler {
     }
   }
 
-  // Whether it holds threads or memory beyond those of the calling thread.
-  [[nodiscard]] bool has_helpers() const { return !more_jobs_.empty() || team_.exists(); }
-
   // For work that needs no scheduling.
   Job& first_job() { return first_job_; }
   Tools& first_tools() { return first_tools_; }
@@ -153,6 +150,9 @@ class Scheduler {
     }
     return shift.ending();
   }
+
+  // Whether it holds threads or memory beyond those of the calling thread.
+  [[nodiscard]] bool has_helpers() const { return !more_jobs_.empty() || team_.exists(); }
 
   void release_helpers() {
     team_.disband();

@@ -116,7 +116,7 @@ TEST_CASE("C callbacks cancel, and pass on their errno value from any thread") {
   CHECK(std::string(hufblock_error_message()) == "cancelled");
 }
 
-TEST_CASE("a context on one thread stops allocating, and so do small calls without one") {
+TEST_CASE("a context on one thread stops allocating, and a small call without one allocates little") {
   Context context;
   const Options options{.threads = 1, .block_size = GENERATE(4096U, 0U), .context = &context};
   Data file(compress_bound(content().size()));
@@ -130,8 +130,8 @@ TEST_CASE("a context on one thread stops allocating, and so do small calls witho
   allocations_for(4096, options);
   CHECK(allocations_for(content().size(), options) == 0);
   CHECK(allocations_for(4096, options) == 0);
-  allocations_for(4096, {});
-  CHECK(allocations_for(4096, {}) == 0);
+  // One for each of the codec's buffers in both directions, and two of our own.
+  CHECK(allocations_for(4096, {}) <= 24);
 }
 
 TEST_CASE("a context serves one call at a time, and is usable after a failure") {

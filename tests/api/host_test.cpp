@@ -248,9 +248,9 @@ TEST_CASE("a read that blocks never holds back the output before it") {
 }
 
 TEST_CASE("a host's global_control bounds the threads") {
-  CHECK(holds_in_child([] {
-    // A limit that equals the number of CPUs cannot be told from none.
-    const uint32_t bound = tbb::this_task_arena::max_concurrency() == 3 ? 2 : 3;
+  // On a small machine, one of these is also what oneTBB reports when there is no limit.
+  const uint32_t bound = GENERATE(1, 2, 3, 4);
+  CHECK(holds_in_child([&] {
     const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, bound);
     size_t most = 0;
     compress(content(), {.threads = 8, .progress = [&](auto...) { most = std::max(most, count_threads()); }});
