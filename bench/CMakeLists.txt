@@ -1,15 +1,16 @@
 # The peers are linked here and nowhere else. huff0's functions are only in zstd's static library.
 find_package(benchmark QUIET)
 find_library(ZSTD_STATIC_LIBRARY libzstd.a)
-if(NOT benchmark_FOUND OR NOT ZSTD_STATIC_LIBRARY)
-  message(STATUS "No benchmarks: they need libbenchmark-dev and libzstd-dev")
+find_library(LZ4_LIBRARY lz4)
+if(NOT benchmark_FOUND OR NOT ZSTD_STATIC_LIBRARY OR NOT LZ4_LIBRARY)
+  message(STATUS "No benchmarks: they need libbenchmark-dev, libzstd-dev and liblz4-dev")
   return()
 endif()
 
 add_library(bench_support INTERFACE)
 target_include_directories(bench_support INTERFACE . ../tests)
 target_compile_definitions(bench_support INTERFACE HUFBLOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(bench_support INTERFACE ${ZSTD_STATIC_LIBRARY})
+target_link_libraries(bench_support INTERFACE ${ZSTD_STATIC_LIBRARY} ${LZ4_LIBRARY} ${CMAKE_DL_LIBS})
 
 add_executable(hufblock_bench main.cpp calls.cpp large.cpp stages.cpp)
 target_link_libraries(hufblock_bench PRIVATE bench_support benchmark::benchmark hufblock_core hufblock_codec)

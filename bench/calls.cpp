@@ -1,109 +1,108 @@
-// Whole public calls on one thread, beside huff0 and memcpy.
-#include <hufblock/hufblock.h>
+// Whole public calls on one thread, each beside its peers.
+#include <cstdlib>
 
-#include "huff0.hpp"
+#include "contestants.hpp"
 #include "kernels/dispatch.hpp"
 #include "suite.hpp"
 
 namespace bench {
 namespace {
 
+constexpr size_t kWhole = SIZE_MAX;
+
 struct Case {
-  const char* name;
-  uint32_t filter;
-  uint32_t effort;
-  size_t call_size;  // 0: the whole input in one call
+  std::string name;
+  uint32_t filter = HUFBLOCK_FILTER_AUTO;
+  size_t call_size = kWhole;
+  uint32_t level = 0;
+  const char* kernel = nullptr;
+
+  [[nodiscard]] hufblock_options options() const {
+    hufblock_options options = HUFBLOCK_OPTIONS_INIT;
+    options.threads = 1;
+    options.filter = filter;
+    options.kernel = kernel;
+    // The effort is what release 1.0 knows of a level.
+    options.effort = level == 1 ? HUFBLOCK_EFFORT_FAST : HUFBLOCK_EFFORT_DEFAULT;
+    options.level = level == 1 ? 0 : level;
+    return options;
+  }
 };
 
-constexpr Case kCases[] = {{"none", HUFBLOCK_FILTER_NONE, HUFBLOCK_EFFORT_DEFAULT, 0},
-                           {"none_64K", HUFBLOCK_FILTER_NONE, HUFBLOCK_EFFORT_DEFAULT, 64 << 10},
-                           {"none_4K", HUFBLOCK_FILTER_NONE, HUFBLOCK_EFFORT_DEFAULT, 4 << 10},
-                           {"auto", HUFBLOCK_FILTER_AUTO, HUFBLOCK_EFFORT_DEFAULT, 0},
-                           {"auto_fast", HUFBLOCK_FILTER_AUTO, HUFBLOCK_EFFORT_FAST, 0},
-                           {"auto_best", HUFBLOCK_FILTER_AUTO, HUFBLOCK_EFFORT_BEST, 0}};
-
-// Like Huff0, through the C ABI, with no context.
-class Hufblock {
- public:
-  Hufblock(size_t input_size, const Case& setup, const char* kernel)
-      : piece_(setup.call_size == 0 ? input_size : setup.call_size),
-        sizes_((input_size + piece_ - 1) / piece_),
-        packed_(sizes_.size() * hufblock_compress_bound(piece_)) {
-    options_.threads = 1;
-    options_.filter = setup.filter;
-    options_.effort = setup.effort;
-    options_.kernel = kernel;
-  }
-
-  size_t compress(std::span<const uint8_t> src) {
-    size_t total = 0;
-    for (size_t i = 0; i < sizes_.size(); total += sizes_[i++]) {
-      check(hufblock_compress(&src[i * piece_], std::min(piece_, src.size() - i * piece_), &packed_[total],
-                              packed_.size() - total, &sizes_[i], &options_));
-    }
-    return total;
-  }
-
-  void decompress(std::span<uint8_t> dst) {
+// The first contestant is compared with each of the others.
+void race(benchmark::State& state, const samples::Data& data, const std::vector<Contestant>& field) {
+  struct Result {
+    Stopwatch encode, decode;
     size_t size = 0;
-    for (size_t i = 0, at = 0; i < sizes_.size(); at += sizes_[i++]) {
-      check(hufblock_decompress(&packed_[at], sizes_[i], &dst[i * piece_], dst.size() - i * piece_, &size, &options_));
-    }
-  }
-
- private:
-  static void check(hufblock_status status) {
-    if (status != HUFBLOCK_OK) throw std::runtime_error(hufblock_error_message());
-  }
-
-  hufblock_options options_ = HUFBLOCK_OPTIONS_INIT;
-  size_t piece_;
-  std::vector<size_t> sizes_;
-  std::vector<uint8_t> packed_;
-};
-
-void race(benchmark::State& state, const samples::Data& data, const Case& setup, const char* kernel) {
-  Hufblock ours(data.size(), setup, kernel);
-  Huff0 peer = setup.call_size == 0 ? Huff0(data.size()) : Huff0(data.size(), setup.call_size);
+  };
+  std::vector<Result> results(field.size());
   samples::Data out(data.size());
-  Stopwatch encode, decode, peer_encode, peer_decode, copy;
-  size_t size = 0;
-  size_t peer_size = 0;
+  Stopwatch copy;
   for ([[maybe_unused]] auto iteration : state) {
-    encode.time([&] { size = ours.compress(data); });
-    std::fill(out.begin(), out.end(), 0);
-    decode.time([&] { ours.decompress(out); });
-    if (out != data) return state.SkipWithError("the round trip failed");
-    peer_encode.time([&] { peer_size = peer.compress(data); });
-    std::fill(out.begin(), out.end(), 0);
-    peer_decode.time([&] { peer.decompress(out); });
-    if (out != data) return state.SkipWithError("huff0's round trip failed");
+    for (size_t i = 0; i < field.size(); ++i) {
+      results[i].encode.time([&] { results[i].size = field[i].compress(data); });
+      std::fill(out.begin(), out.end(), 0);
+      results[i].decode.time([&] { field[i].decompress(out); });
+      if (out != data) return state.SkipWithError((field[i].name + " failed its round trip").c_str());
+    }
     copy.time([&] { benchmark::DoNotOptimize(std::memcpy(out.data(), data.data(), data.size())); });
   }
-  state.counters = {{"enc_GB/s", encode.gigabytes_per_second(data.size())},
-                    {"dec_GB/s", decode.gigabytes_per_second(data.size())},
-                    {"memcpy_GB/s", copy.gigabytes_per_second(data.size())},
-                    {"enc/huff0", encode.times_as_fast_as(peer_encode)},
-                    {"dec/huff0", decode.times_as_fast_as(peer_decode)},
-                    {"size/huff0", static_cast<double>(size) / static_cast<double>(peer_size)}};
+  const Result& ours = results[0];
+  state.counters = {{"enc_GB/s", ours.encode.gigabytes_per_second(data.size())},
+                    {"dec_GB/s", ours.decode.gigabytes_per_second(data.size())},
+                    {"memcpy_GB/s", copy.gigabytes_per_second(data.size())}};
+  for (size_t i = 1; i < field.size(); ++i) {
+    state.counters["enc/" + field[i].name] = ours.encode.times_as_fast_as(results[i].encode);
+    state.counters["dec/" + field[i].name] = ours.decode.times_as_fast_as(results[i].decode);
+    state.counters["size/" + field[i].name] = static_cast<double>(ours.size) / static_cast<double>(results[i].size);
+  }
+}
+
+// peers(input size, call size) makes the other contestants.
+template <class Peers>
+void add(const std::string& group, const Case& setup, const std::vector<Input>& inputs, Peers peers) {
+  for (const Input& input : inputs) {
+    const std::string name = "calls/" + group + "/" + setup.name + "/" + input.name;
+    benchmark::RegisterBenchmark(name.c_str(), [setup, peers, &data = input.data](benchmark::State& state) {
+      const size_t call_size = std::min(setup.call_size, data.size());
+      std::vector<Contestant> field = peers(data.size(), call_size);
+      field.insert(field.begin(), hufblock_contestant("hufblock", {}, setup.options(), data.size(), call_size));
+      race(state, data, field);
+    })->Unit(benchmark::kMillisecond);
+  }
 }
 
 }  // namespace
 
-// Every case on the fastest kernel, and the first on the others too.
 void register_calls(const std::vector<Input>& inputs) {
-  std::span<const Case> cases = kCases;
-  for (const hfb::kernels::Kernel* available : hfb::kernels::available()) {
-    const char* kernel = hfb::kernels::name_of(*available);
-    for (const Case& setup : cases) {
-      for (const Input& input : inputs) {
-        const std::string name = std::string("calls/") + kernel + "/" + setup.name + "/" + input.name;
-        benchmark::RegisterBenchmark(name.c_str(), [&, kernel](auto& state) {
-          race(state, input.data, setup, kernel);
-        })->Unit(benchmark::kMillisecond);
-      }
-    }
-    cases = cases.first(1);
+  std::vector<Case> plain{{"none", HUFBLOCK_FILTER_NONE},
+                          {"none_64K", HUFBLOCK_FILTER_NONE, 64 << 10},
+                          {"none_4K", HUFBLOCK_FILTER_NONE, 4 << 10}};
+  const auto huff0 = [](size_t size, size_t call_size) { return std::vector{huff0_contestant(size, call_size)}; };
+  for (const Case& setup : plain) add("huff0", setup, inputs, huff0);
+  const std::vector<const hfb::kernels::Kernel*> kernels = hfb::kernels::available();
+  for (const hfb::kernels::Kernel* kernel : std::span(kernels).subspan(1)) {
+    const Case setup{
+        .name = std::string("none_") + kernel->name, .filter = HUFBLOCK_FILTER_NONE, .kernel = kernel->name};
+    add("huff0", setup, inputs, huff0);
+  }
+
+  for (const auto& [level, zstd_level] : {std::pair{1U, 1}, {3U, 1}, {6U, 3}, {9U, 9}}) {
+    const Case setup{.name = std::to_string(level) + "_beside_zstd_" + std::to_string(zstd_level), .level = level};
+    add("level", setup, inputs, [level = zstd_level](size_t size, size_t) {
+      return std::vector{zstd_contestant(size, level), lz4_contestant(size)};
+    });
+  }
+
+  const char* path = std::getenv("HUFBLOCK_RELEASE");
+  if (path == nullptr) return;
+  const Library release = Library::load(path);
+  plain.push_back({.name = "default"});
+  plain.push_back({.name = "fast", .level = 1});
+  for (const Case& setup : plain) {
+    add("release", setup, inputs, [=](size_t size, size_t call_size) {
+      return std::vector{hufblock_contestant("release", release, setup.options(), size, call_size)};
+    });
   }
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -16,22 +17,30 @@ struct Input {
   samples::Data data;
 };
 
-// The files of at least 256 KiB that lie directly in `folder`, by name. With no folder, seeded synthetic data.
-inline std::vector<Input> load_inputs(const char* folder) {
-  constexpr size_t kSmallest = size_t{256} << 10;
+// The files, and those of at least 256 KiB that lie directly in the folders. With no paths, seeded synthetic data.
+inline std::vector<Input> load_inputs(std::span<char* const> paths) {
   constexpr size_t kSize = size_t{2} << 20;
-  if (folder == nullptr) {
+  if (paths.empty()) {
     return {{"skewed", samples::skewed(kSize, 1)},          {"four_symbols", samples::uniform(kSize, 2, 4)},
             {"bfloat16", samples::weights(kSize, 2, 3)},    {"float32", samples::weights(kSize, 4, 4)},
             {"int16_walk", samples::walk(kSize, 2, 99, 5)}, {"sparse", samples::scattered(kSize, 100, 6)}};
   }
   std::vector<Input> inputs;
-  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-    if (entry.is_regular_file() && entry.file_size() >= kSmallest) {
-      inputs.push_back({entry.path().filename(), samples::read_file(entry.path())});
+  const auto add = [&](const std::filesystem::path& file) {
+    inputs.push_back({file.filename(), samples::read_file(file)});
+  };
+  for (const std::string path : paths) {
+    if (!std::filesystem::is_directory(path)) {
+      if (std::filesystem::file_size(path) < (64 << 10)) throw std::runtime_error(path + ": shorter than 64 KiB");
+      add(path);
+      continue;
     }
+    const size_t before = inputs.size();
+    for (const auto& entry : std::filesystem::directory_iterator(path)) {
+      if (entry.is_regular_file() && entry.file_size() >= (256 << 10)) add(entry.path());
+    }
+    if (inputs.size() == before) throw std::runtime_error(path + ": no file of 256 KiB or more");
   }
-  if (inputs.empty()) throw std::runtime_error(std::string(folder) + ": no file of 256 KiB or more");
   std::sort(inputs.begin(), inputs.end(), [](const Input& a, const Input& b) { return a.name < b.name; });
   return inputs;
 }

@@ -1,4 +1,5 @@
-// hufblock_bench [FOLDER] [Google Benchmark's flags]
+// hufblock_bench [FILE or FOLDER...] [Google Benchmark's flags]
+// If $HUFBLOCK_RELEASE is the path of another release's libhufblock.so, that is timed too.
 #include <cmath>
 #include <cstdio>
 #include <map>
@@ -27,7 +28,7 @@ class Reporter : public benchmark::ConsoleReporter {
   void Finalize() override {
     if (!means_.empty()) std::puts("\nGeometric means over the inputs:");
     for (const auto& [name, mean] : means_) {
-      std::printf("%-32s", name.c_str());
+      std::printf("%-36s", name.c_str());
       for (const auto& [counter, sum] : mean.log_sums)
         std::printf(" %s=%.4g", counter.c_str(), std::exp(sum / mean.runs));
       std::puts("");
@@ -49,11 +50,12 @@ class Reporter : public benchmark::ConsoleReporter {
 
 int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);
-  if (argc > 2 || (argc == 2 && argv[1][0] == '-')) {
-    std::fputs("usage: hufblock_bench [FOLDER] [--benchmark_filter=REGEX] ...\n", stderr);
+  const std::span<char*> paths(argv + 1, argv + argc);
+  if (std::any_of(paths.begin(), paths.end(), [](const char* path) { return path[0] == '-'; })) {
+    std::fputs("usage: hufblock_bench [FILE or FOLDER...] [--benchmark_filter=REGEX] ...\n", stderr);
     return 2;
   }
-  const std::vector<bench::Input> inputs = bench::load_inputs(argc == 2 ? argv[1] : nullptr);
+  const std::vector<bench::Input> inputs = bench::load_inputs(paths);
   bench::register_stages(inputs);
   bench::register_calls(inputs);
   bench::register_large(inputs);

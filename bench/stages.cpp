@@ -60,7 +60,9 @@ std::vector<Piece> prepare(const std::vector<Input>& inputs) {
     huffman::Counts weights = piece.counts;
     weights[0] += kPiece / 64, weights[1] += 1;
     piece.lengths = huffman::priced_lengths(weights, kPrices);
-    huffman::invert(piece.tree, huffman::build_tree(kernels::kPortable.loops<kernels::HuffmanLoops>(), piece.lengths, piece.tree), piece.ranks);
+    huffman::invert(piece.tree,
+                    huffman::build_tree(kernels::kPortable.loops<kernels::HuffmanLoops>(), piece.lengths, piece.tree),
+                    piece.ranks);
     piece.counts = weights;
     encode(kernels::kPortable, piece, piece.body.data(), memory);
   }
@@ -132,7 +134,9 @@ void register_stages(const std::vector<Input>& inputs) {
   stages.add("entropy", [](Piece& p, Memory&) { return huffman::source_entropy(p.counts); });
   stages.add("optimal_lengths", [](Piece& p, Memory&) { return huffman::optimal_lengths(p.counts); });
   stages.add("priced_lengths", [](Piece& p, Memory&) { return huffman::priced_lengths(p.counts, kPrices); });
-  stages.add("build_tree", [](Piece& p, Memory&) { return huffman::build_tree(kernels::kPortable.loops<kernels::HuffmanLoops>(), p.lengths, p.tree); });
+  stages.add("build_tree", [](Piece& p, Memory&) {
+    return huffman::build_tree(kernels::kPortable.loops<kernels::HuffmanLoops>(), p.lengths, p.tree);
+  });
   for (const Kernel* kernel : kernels::available()) add_kernel_stages(stages, *kernel);
 }
 

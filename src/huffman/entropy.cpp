@@ -55,7 +55,8 @@ Measures measures_of(const Counts& sample) {
   int16_t twice = 0;
   int16_t unseen = 0;
   int16_t large = 0;
-  for (const int16_t count : capped) once += count == 1, twice += count == 2, unseen += count == 0, large += count == kSmallCounts;
+  for (const int16_t count : capped)
+    once += count == 1, twice += count == 2, unseen += count == 0, large += count == kSmallCounts;
   Cost terms = 0;
 #pragma GCC unroll 8
   for (const int16_t count : capped) terms += kCountTerms[static_cast<uint16_t>(count)];
@@ -65,7 +66,8 @@ Measures measures_of(const Counts& sample) {
   // The estimator still falls short where symbols hardly ever repeat. This fits its shortfall on evenly used alphabets.
   const Cost lonely = 256 * once / (once + 2 * twice + 1);
   const Cost shortfall = once * lonely * lonely * lonely * 2 * kBit >> 24;
-  return {std::max<Cost>(total * log2_of(total) - terms + shortfall, 0), total, kSymbols - static_cast<uint32_t>(unseen)};
+  return {std::max<Cost>(total * log2_of(total) - terms + shortfall, 0), total,
+          kSymbols - static_cast<uint32_t>(unseen)};
 }
 
 }  // namespace hfb::huffman

@@ -36,7 +36,9 @@ class PlaneEncoder {
 
   // `runs` is the plane's survey. A plane has at most kMaxPlane symbols, and may have none.
   void encode(Bytes plane, std::span<const Run> runs, unsigned channel, PayloadWriter& out);
-  void encode(Bytes plane, unsigned channel, PayloadWriter& out) { encode(plane, survey(plane, channel), channel, out); }
+  void encode(Bytes plane, unsigned channel, PayloadWriter& out) {
+    encode(plane, survey(plane, channel), channel, out);
+  }
 
  private:
   struct StoredTable {

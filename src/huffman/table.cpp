@@ -52,7 +52,8 @@ unsigned build_tree(const kernels::HuffmanLoops& loops, const Lengths& lengths, 
     for (unsigned rest = widths_at_depth[depth]; rest != 0; rest &= rest - 1) {
       const auto width = static_cast<unsigned>(std::countr_zero(rest));
       const unsigned length = depth + width;
-      const unsigned first = ends[length - 1] + (codes[length] >> (width + 1) << (width + 1));  // after the wider leaves
+      const unsigned first =
+          ends[length - 1] + (codes[length] >> (width + 1) << (width + 1));  // after the wider leaves
       for (unsigned i = 0; i < 1U << width; i += kChunk) {
         std::memcpy(tree.symbol_of_rank + rank + i, &sorted[first + i], kChunk);
       }

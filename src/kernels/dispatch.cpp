@@ -38,12 +38,12 @@ Candidates detect() {
     avx2 = &kAvx2;
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512cd")) {
- avx512bw = &kAvx512Bw;
- if (__builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
-        __builtin_cpu_supports("avx512vpopcntdq")) {
- avx512 = &kAvx512;
-}
-}
+      avx512bw = &kAvx512Bw;
+      if (__builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
+          __builtin_cpu_supports("avx512vpopcntdq")) {
+        avx512 = &kAvx512;
+      }
+    }
   }
 #elif defined(__aarch64__)
   neon = &kNeon;
@@ -64,7 +64,8 @@ const Kernel& select(const char* name) {
     if (candidate.kernel != nullptr) return *candidate.kernel;
     throw Failure(HUFBLOCK_ERROR_UNSUPPORTED, subject() + ": this CPU does not support that kernel");
   }
-  throw Failure(HUFBLOCK_ERROR_ARGUMENT, subject() + ": unknown kernel; choose avx512, avx512bw, avx2, neon or portable");
+  throw Failure(HUFBLOCK_ERROR_ARGUMENT,
+                subject() + ": unknown kernel; choose avx512, avx512bw, avx2, neon or portable");
 }
 
 std::vector<const Kernel*> available() {

@@ -16,7 +16,7 @@ using namespace readers;
 // One set of options for each kernel that this machine has.
 std::vector<Options> every_kernel() {
   std::vector<Options> found;
-  for (const char* kernel : {"portable", "avx2", "avx512", "neon"}) {
+  for (const char* kernel : {"portable", "avx2", "avx512bw", "avx512", "neon"}) {
     const Options options{.threads = 1, .kernel = kernel};
     try {
       hufblock::resolve(options);

@@ -20,7 +20,8 @@ constexpr PartingTables kParting = [] {
   for (unsigned mask = 0; mask < 16; ++mask) {
     unsigned ones = 0;
     for (uint8_t i = 0, zeros = 0; i < 4; ++i) tables.of_four[mask][(mask >> i & 1) != 0 ? ones++ : 3 - zeros++] = i;
-    for (unsigned i = 0; i < 8; ++i) tables.of_eight[mask][i] = static_cast<uint8_t>(i - ones < 4 ? 4 + i - ones : i % 4);
+    for (unsigned i = 0; i < 8; ++i)
+      tables.of_eight[mask][i] = static_cast<uint8_t>(i - ones < 4 ? 4 + i - ones : i % 4);
   }
   return tables;
 }();
@@ -75,9 +76,12 @@ struct Avx512Bw : ZmmOperations {
   // For each byte, how many ones its quarter of the mask has up to and including it. The multiplication adds within
   // four bytes, and the shuffles carry the sums on.
   HFB_INLINE static __m512i ones_so_far(__mmask64 mask) {
-    const __m512i sums = _mm512_mullo_epi32(_mm512_maskz_mov_epi8(mask, splat(uint8_t{1})), splat(uint32_t{0x01010101}));
-    const __m512i halves = _mm512_add_epi8(sums, _mm512_shuffle_epi8(sums, in_all_quarters(0x0B0B0B0B80808080, 0x0303030380808080)));
-    return _mm512_add_epi8(halves, _mm512_shuffle_epi8(halves, in_all_quarters(0x0707070707070707, 0x8080808080808080)));
+    const __m512i sums =
+        _mm512_mullo_epi32(_mm512_maskz_mov_epi8(mask, splat(uint8_t{1})), splat(uint32_t{0x01010101}));
+    const __m512i halves =
+        _mm512_add_epi8(sums, _mm512_shuffle_epi8(sums, in_all_quarters(0x0B0B0B0B80808080, 0x0303030380808080)));
+    return _mm512_add_epi8(halves,
+                           _mm512_shuffle_epi8(halves, in_all_quarters(0x0707070707070707, 0x8080808080808080)));
   }
 
   HFB_INLINE static __m512i quarters(const uint8_t* a, const uint8_t* b, const uint8_t* c, const uint8_t* d) {
@@ -92,10 +96,14 @@ struct Avx512Bw : ZmmOperations {
     size_t first, second, third, all;
 
     HFB_INLINE explicit Taken(uint64_t mask)
-        : first(ones_in(mask & 0xFFFF)), second(ones_in(mask & 0xFFFFFFFF)), third(ones_in(mask << 16)), all(ones_in(mask)) {}
+        : first(ones_in(mask & 0xFFFF)),
+          second(ones_in(mask & 0xFFFFFFFF)),
+          third(ones_in(mask << 16)),
+          all(ones_in(mask)) {}
   };
 
-  HFB_INLINE static __m512i with_ones(__m512i rest, __mmask64 mask, __m512i so_far, const Taken& taken, const uint8_t*& ones) {
+  HFB_INLINE static __m512i with_ones(__m512i rest, __mmask64 mask, __m512i so_far, const Taken& taken,
+                                      const uint8_t*& ones) {
     const __m512i from_ones = quarters(ones, ones + taken.first, ones + taken.second, ones + taken.third);
     ones += taken.all;
     return _mm512_mask_shuffle_epi8(rest, mask, from_ones, _mm512_sub_epi8(so_far, splat(uint8_t{1})));
@@ -105,7 +113,8 @@ struct Avx512Bw : ZmmOperations {
     const __mmask64 mask = mask_at(bitmap);
     const Taken taken(read<uint64_t>(bitmap));
     const __m512i so_far = ones_so_far(mask);
-    const __m512i from_zeros = quarters(zeros, opaque(zeros - taken.first) + 16, opaque(zeros - taken.second) + 32, opaque(zeros - taken.third) + 48);
+    const __m512i from_zeros = quarters(zeros, opaque(zeros - taken.first) + 16, opaque(zeros - taken.second) + 32,
+                                        opaque(zeros - taken.third) + 48);
     const __m512i places = in_all_quarters(0x0F0E0D0C0B0A0908, 0x0706050403020100);
     store(out, with_ones(_mm512_shuffle_epi8(from_zeros, _mm512_sub_epi8(places, so_far)), mask, so_far, taken, ones));
     zeros += kWord - taken.all;
@@ -126,7 +135,8 @@ struct Avx512Bw : ZmmOperations {
     v = _mm512_shuffle_epi8(v, of_eight | in_all_quarters(0x0808080808080808, 0));
     // The last round's shuffle is worked out: the 8 places after the first group's ones take bytes 8 to 15.
     const __m512i counts = _mm512_shuffle_epi8(bit_counts(), nibbles & splat(uint32_t{15}));
-    const __m512i ones = _mm512_shuffle_epi8(_mm512_add_epi8(counts, _mm512_srli_epi64(counts, 32)), _mm512_setzero_si512());
+    const __m512i ones =
+        _mm512_shuffle_epi8(_mm512_add_epi8(counts, _mm512_srli_epi64(counts, 32)), _mm512_setzero_si512());
     const __m512i in_second = _mm512_sub_epi8(in_all_quarters(0x1716151413121110, 0x0F0E0D0C0B0A0908), ones);
     const __mmask64 from_second = _mm512_movepi8_mask(_mm512_slli_epi16(in_second, 4));
     return _mm512_shuffle_epi8(v, _mm512_mask_blend_epi8(from_second, splat(uint64_t{0x0706050403020100}), in_second));
@@ -150,7 +160,8 @@ struct Avx512Bw : ZmmOperations {
     const Taken taken(mask);
     store_quarters(v, ones, ones + taken.first, ones + taken.second, ones + taken.third);
     store_quarters(_mm512_shuffle_epi8(v, in_all_quarters(0x0001020304050607, 0x08090A0B0C0D0E0F)), zeros,
-                   opaque(zeros - taken.first) + 16, opaque(zeros - taken.second) + 32, opaque(zeros - taken.third) + 48);
+                   opaque(zeros - taken.first) + 16, opaque(zeros - taken.second) + 32,
+                   opaque(zeros - taken.third) + 48);
     ones += taken.all;
     zeros += kWord - taken.all;
   }
@@ -169,7 +180,8 @@ struct Avx512Bw : ZmmOperations {
       __m512i sums = _mm512_setzero_si512();
       for (; words >= 8; words -= 8, bitmap += 64) {
         const Bytes v = load(bitmap);
-        const __m512i both = _mm512_add_epi8(_mm512_shuffle_epi8(counts, v & splat(uint8_t{15})), _mm512_shuffle_epi8(counts, shifted<Avx512Bw, -4, 15>(v)));
+        const __m512i both = _mm512_add_epi8(_mm512_shuffle_epi8(counts, v & splat(uint8_t{15})),
+                                             _mm512_shuffle_epi8(counts, shifted<Avx512Bw, -4, 15>(v)));
         sums = _mm512_add_epi64(sums, _mm512_sad_epu8(both, _mm512_setzero_si512()));
       }
       ones = static_cast<size_t>(_mm512_reduce_add_epi64(sums));

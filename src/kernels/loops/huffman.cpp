@@ -8,8 +8,8 @@ namespace hfb::kernels {
 
 template <>
 const HuffmanLoops& built_loops<HuffmanLoops, Target::kId>() {
-  static constexpr HuffmanLoops kLoops{encode<Target>, decode<Target>, split_sparse<Target>, merge_sparse<Target>,
-                                       count_ones<Target>, sort_by_length<Target>};
+  static constexpr HuffmanLoops kLoops{encode<Target>,       decode<Target>,     split_sparse<Target>,
+                                       merge_sparse<Target>, count_ones<Target>, sort_by_length<Target>};
   return kLoops;
 }
 

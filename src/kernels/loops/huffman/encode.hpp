@@ -49,7 +49,8 @@ class RankingSource {
   }
 
   HFB_INLINE void finish() {
-    input_.has_codes = all_below(largest_rank_, input_.ranks.count) && (!Narrow || all_below(largest_index_, kNarrowSymbols));
+    input_.has_codes =
+        all_below(largest_rank_, input_.ranks.count) && (!Narrow || all_below(largest_index_, kNarrowSymbols));
   }
 
  private:
@@ -140,7 +141,8 @@ bool encode_root(TreeEncoder<Isa>& encoder, RankingInput& input) {
   const Node root = encoder.tree.nodes[0];
   const size_t n = input.n;
   uint8_t* spare = input.list + round_up(n, kWord) + kSlack;
-  if (root.zero != 0) return encoder.template encode_branch<RankingSource<Isa, Narrow>>(root, &input, n, input.list, spare);
+  if (root.zero != 0)
+    return encoder.template encode_branch<RankingSource<Isa, Narrow>>(root, &input, n, input.list, spare);
   RankingSource<Isa, Narrow> source(&input);
   for (size_t i = 0; i < n; i += kWord) source(i);
   source.finish();
