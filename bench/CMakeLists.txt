@@ -17,5 +17,3 @@ target_link_libraries(hufblock_bench PRIVATE bench_support benchmark::benchmark 
 
 add_executable(hufblock_serial serial.cpp)
 target_link_libraries(hufblock_serial PRIVATE bench_support hufblock_core hufblock_codec)
-
-add_subdirectory(compare)

@@ -1,23 +1,27 @@
 #!/usr/bin/env bash
-# run.sh [FOLDER]
-# Times hufblock beside its peers on the files of 256 KiB or more in FOLDER (or else on seeded data), prints
-# Markdown tables and draws docs/comparison.svg. $ROUNDS, $CHART and $HUFBLOCK_KERNEL change the defaults.
+# run.sh [FILE|FOLDER...]   compares hufblock with other compressors, on public data or on yours
+# run.sh checkpoints        compares on model checkpoints, alone and against a base
+# Both take --help. hufblock is built from this tree. The peers and the data are kept in build-compare, and the models
+# in Hugging Face's usual cache. That takes 12 GB, half of it for PyTorch, which ZipNN imports.
 set -euo pipefail
+here=$(dirname -- "$(readlink -f -- "$0")")
 # shellcheck source=tools/common.sh
-source "$(dirname -- "$(readlink -f -- "$0")")/../../tools/common.sh"
-chart=${CHART:-$root/docs/comparison.svg}
+source "$here/../../tools/common.sh"
 build=$root/build-compare
+pip=("$build/venv/bin/pip" install --quiet --disable-pip-version-check --no-compile)
 
-if (($# > 1)) || [[ $# == 1 && ! -d $1 ]]; then
-  echo "usage: bench/compare/run.sh [FOLDER]" >&2
-  exit 2
+need_packages "${build_packages[@]}" ccache python3-dev python3-venv zstd
+[[ -d $build/venv ]] || python3 -m venv "$build/venv"
+if ! cmp --silent "$here/requirements.txt" "$build/requirements.txt"; then
+  echo "Installing the peers into $build/venv" >&2
+  "${pip[@]}" --requirement "$here/requirements.txt" >&2
+  cp "$here/requirements.txt" "$build/requirements.txt"
 fi
+# The same compiler and flags as in tools/test.sh, so that ccache serves both.
+CXX=${CXX:-c++} SKBUILD_BUILD_DIR=$build/wheel CMAKE_ARGS="-DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
+  "${pip[@]}" --no-build-isolation --no-deps --force-reinstall "$root" >&2
 
-need_packages "${test_packages[@]}" liblz4-dev zlib1g-dev libhtscodecs-dev
-configure "$build" >&2
-cmake --build "$build" --target compare >&2
-
-"$build/bench/compare/compare" "${ROUNDS:-10}" "$@" >"$build/results.tsv"
-cpu=$(LC_ALL=C lscpu | sed -n '/^Model name:/{s/^[^:]*: *//p;q}')
-python3 -B "$root/bench/compare/report.py" --cpu "${cpu:-$(uname -m)}" "$chart" <"$build/results.tsv"
-echo "Wrote $chart" >&2
+if [[ ${1:-} == checkpoints ]]; then
+  exec "$build/venv/bin/python" "$here/checkpoints.py" "${@:2}"
+fi
+exec "$build/venv/bin/python" "$here/files.py" "$@"
