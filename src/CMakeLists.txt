@@ -4,8 +4,9 @@ find_package(xsimd REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 # Object libraries, so that tests and benchmarks can reach what the shared library hides.
+# The arguments are folders or files.
 function(hufblock_objects name)
-  list(TRANSFORM ARGN APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
+  list(TRANSFORM ARGN REPLACE "^[^.]+$" "\\0/*.cpp" OUTPUT_VARIABLE patterns)
   file(GLOB sources CONFIGURE_DEPENDS ${patterns})
   add_library(${name} OBJECT ${sources})
   target_include_directories(${name} PUBLIC "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src")
@@ -18,7 +19,7 @@ endfunction()
 set(codec_folders base kernels huffman filter match block)
 hufblock_objects(hufblock_codec ${codec_folders})
 # Only its headers: the packaged target also names a library, xtl, that does not exist.
-target_include_directories(hufblock_codec SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
+set(xsimd_headers $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 include(kernels/isas.cmake)
 
 if(HUFBLOCK_CODEC_ONLY)
@@ -40,7 +41,7 @@ target_compile_definitions(hufblock_core PRIVATE HUFBLOCK_VERSION="${PROJECT_VER
 if(NOT DEFINED BUILD_SHARED_LIBS)
   set(BUILD_SHARED_LIBS ON)
 endif()
-add_library(hufblock $<TARGET_OBJECTS:hufblock_core> $<TARGET_OBJECTS:hufblock_codec>)
+add_library(hufblock $<TARGET_OBJECTS:hufblock_core> $<TARGET_OBJECTS:hufblock_codec> ${loop_objects})
 add_library(hufblock::hufblock ALIAS hufblock)
 target_include_directories(hufblock PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 target_link_libraries(hufblock PRIVATE TBB::tbb Threads::Threads)
