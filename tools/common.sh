@@ -8,10 +8,10 @@ source "$root/tools/packages.sh"
 
 build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libxxhash-dev libfmt-dev nlohmann-json3-dev)
 test_packages=("${build_packages[@]}" ccache catch2 libbenchmark-dev libzstd-dev python3-dev python3-venv
-  graphviz)
+  liblz4-dev graphviz)
 install_test_packages=(git pkgconf dpkg-dev file libcli11-dev)  # the last one is for building release 1.0
 sanitize_packages=(clang libclang-rt-dev llvm)
-lint_packages=(git clang clang-format clang-tidy shellcheck liblz4-dev zlib1g-dev libhtscodecs-dev)
+lint_packages=(git clang clang-format clang-tidy shellcheck)
 
 test_build=$root/build-test
 sanitize_build=$root/build-sanitize
