@@ -73,7 +73,7 @@ size_t StretchEncoder::encode_stretch(size_t start, size_t limit) {
     // While text goes on matching there is nothing to decide.
     const bool settled = matched_last_ && is_textual(stretch) && block_.size() <= kReachOfTables;
     const match::Outlook outlook =
-        settled ? match::Outlook{} : scout_.look(from, stretch.end, stretch.cost, width % 2 != 0);
+        settled ? match::Outlook{} : scout_.look(from, stretch.end, stretch.cost, width % 2 != 0, !is_textual(stretch));
     const Plan searches = plan(stretch, outlook);
     if (searches.long_only) {
       matched = try_matches(from, stretch, finder_.find_long(from, stretch.end, width), options_);

@@ -149,6 +149,12 @@ Stretch Chooser::next_alike(size_t start, size_t limit) {
   const PricedPlan& plan = planned_.result;
   if (plan.plan && is_planned && planner_->still_suits(extent)) return {end, last_.choice, plan.cost, plan.plan};
 
+  // Compressed and encrypted data is common, and quick to store, so it must not wait for any search.
+  if (allows(Filter{}) && period_of(roughness) == 0 && kernels::looks_like_noise(extent.bytes()) &&
+      looks_unstructured(Sample(block_, start, end, kGlanceRuns), roughness)) {
+    return {end, {}};
+  }
+
   const Choice before = last_.choice;
   // Tensors of other scales and shapes follow each other, but floats stay floats.
   const int tolerated = before.filter.transform == Transform::rotate ? 2 * kWorthWeighing : kWorthWeighing;

@@ -96,24 +96,46 @@ void SegmentEncoder::encode_records(const Plan& plan, size_t end) {
 }
 
 void SegmentEncoder::encode_unfiltered(size_t start, Bytes bytes) {
+  if (planes_->is_noise(bytes)) return;
   const std::span<const huffman::Run> runs = planes_->survey(bytes);
   if (std::none_of(runs.begin(), runs.end(), [](const huffman::Run& run) { return run.is_compressible(); })) return;
   begin_segment(start, {Filter{}, bytes.size()});
   planes_->encode(bytes, runs, 0, *out_);
 }
 
+// The low planes of most floats are noise. As many as were so in the last segment are made right where they would be
+// stored, and are moved out of the way if that guess turns out wrong.
 void SegmentEncoder::encode_filtered(size_t start, const SegmentHeader& segment) {
+  constexpr size_t kHeaders = huffman::PayloadWriter::kStoredPlaneHeaders;
   const Filter filter = segment.filter;
-  const size_t stride = huffman::plane_stride(segment.elements);
+  const size_t n = segment.elements;
+  begin_segment(start, segment);
+  const MutableBytes room = out_->rest();
+  const bool fit = n >= kernels::kShortestNoise && noisy_planes_ * (kHeaders + n) + kernels::kSlack <= room.size();
+  const size_t in_place = fit ? std::min(noisy_planes_, filter.width()) : 0;
+  const size_t stride = huffman::plane_stride(n);
   uint8_t* scratch = plane_room_.take(stride * filter.width()).data();
   std::array<uint8_t*, kernels::kMaxWidth> planes{};
-  for (size_t k = 0; k < filter.width(); ++k) planes[k] = scratch + k * stride;
-  kernel_->loops<kernels::PlaneLoops>().to_planes[static_cast<size_t>(filter.transform)][filter.log_width](
-      &block_[start], segment.elements, planes.data());
-  begin_segment(start, segment);
-  for (unsigned k = 0; k < filter.width() && !out_->full(); ++k) {
-    planes_->encode({planes[k], segment.elements}, k, *out_);
+  for (size_t k = 0; k < filter.width(); ++k) {
+    planes[k] = k < in_place ? &room[k * (kHeaders + n) + kHeaders] : scratch + k * stride;
   }
+  kernel_->loops<kernels::PlaneLoops>().to_planes[static_cast<size_t>(filter.transform)][filter.log_width](
+      &block_[start], n, planes.data());
+
+  size_t noisy = 0;
+  for (; noisy < filter.width() && planes_->is_noise({planes[noisy], n}); ++noisy) {
+    out_->put_stored_plane({planes[noisy], n});
+  }
+  for (size_t k = noisy; k < in_place; ++k) std::memcpy(scratch + k * stride, planes[k], n);
+  noisy_planes_ = noisy;
+
+  const huffman::Tuning& usual = planes_->tuning();
+  const huffman::Tuning tuning = noisy != 0 ? usual.beside_noise() : usual;
+  planes_->retune(tuning);
+  for (auto k = static_cast<unsigned>(noisy); k < filter.width() && !out_->full(); ++k) {
+    planes_->encode({scratch + k * stride, n}, k, *out_);
+  }
+  planes_->retune(usual);
 }
 
 void SegmentEncoder::begin_segment(size_t start, const SegmentHeader& segment) {
@@ -127,7 +149,7 @@ void SegmentEncoder::store_up_to(size_t end) {
   while (written_ < end) {
     const Bytes bytes = block_.subspan(written_, std::min(end - written_, kMaxSegment));
     out_->put(SegmentHeader{Filter{}, bytes.size()}.pack());
-    out_->put_plane(huffman::PlaneForm::pieces, [&] { out_->put_stored_piece(bytes); });
+    out_->put_stored_plane(bytes);
     written_ += bytes.size();
   }
 }

@@ -60,6 +60,7 @@ class SegmentEncoder {
   size_t passed_ = 0;
   size_t written_ = 0;
   bool used_extensions_ = false;
+  size_t noisy_planes_ = 0;  // a guess that affects only the time, so it is kept from block to block
   Buffer plane_room_;
   std::unique_ptr<Trials> trials_;
 };

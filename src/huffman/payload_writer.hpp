@@ -19,10 +19,11 @@ class PayloadWriter {
   // Keeps bytes that were written to rest().
   void commit(size_t size) { size_ += size; }
 
+  // The bytes may already be where they belong.
   void put(Bytes bytes) {
     full_ = full_ || bytes.size() > room_.size() - size_;
     if (full_) return;
-    std::memcpy(room_.data() + size_, bytes.data(), bytes.size());
+    if (bytes.data() != room_.data() + size_) std::memcpy(room_.data() + size_, bytes.data(), bytes.size());
     size_ += bytes.size();
   }
 
@@ -44,6 +45,12 @@ class PayloadWriter {
     put(Header{});
     write_contents();
     if (!full_) PlaneHeader{form, size_ - start - kHeaderSize}.pack().write(&room_[start]);
+  }
+
+  // Its symbols start this far into it.
+  static constexpr size_t kStoredPlaneHeaders = 2 * kHeaderSize;
+  void put_stored_plane(Bytes symbols) {
+    put_plane(PlaneForm::pieces, [&] { put_stored_piece(symbols); });
   }
 
  private:

@@ -37,8 +37,12 @@ class PlaneEncoder {
   // `runs` is the plane's survey. A plane has at most kMaxPlane symbols, and may have none.
   void encode(Bytes plane, std::span<const Run> runs, unsigned channel, PayloadWriter& out);
   void encode(Bytes plane, unsigned channel, PayloadWriter& out) {
+    if (is_noise(plane)) return out.put_stored_plane(plane);
     encode(plane, survey(plane, channel), channel, out);
   }
+
+  // Whether a quick look shows that the plane needs no survey, and is to be stored.
+  [[nodiscard]] bool is_noise(Bytes plane) const { return !tuning_->exhaustive && kernels::looks_like_noise(plane); }
 
  private:
   struct StoredTable {

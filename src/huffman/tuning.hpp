@@ -1,6 +1,8 @@
 // How hard the entropy stage works, and what it gives up in size for time. None of this is part of the format.
 #pragma once
 
+#include <algorithm>
+
 #include "huffman/headers.hpp"
 #include "huffman/lengths.hpp"
 
@@ -34,6 +36,16 @@ struct Tuning {
     if (symbols < kUsualPiece) return {0, 0};
     // A leaf and its branch take as long to set up as one branch takes over about 1300 symbols.
     return {branch_price, branch_price * 1300 / static_cast<Cost>(kUsualPiece)};
+  }
+
+  // For a plane whose elements also have a stored one. Each bit that it loses is a smaller share of the whole, so it
+  // can give up more of them for time.
+  [[nodiscard]] constexpr Tuning beside_noise() const {
+    Tuning tuning = *this;
+    tuning.branch_price = std::max(branch_price, kBit / 16);
+    tuning.error_divisor = std::min<Cost>(error_divisor, 100);
+    tuning.table_time = 2 * table_time;
+    return tuning;
   }
 };
 

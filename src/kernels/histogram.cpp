@@ -57,6 +57,30 @@ Counts count_sample(Bytes data, size_t every, uint32_t seed) {
   return tally.sum();
 }
 
+// It counts the pairs of equal bytes in a sample of each part. Noise has one in 256, and each further 1.4% of them is
+// about 0.01 bits less of entropy. A narrow miss gets a second round, since chance moves the count by 4%.
+bool looks_like_noise(Bytes data) {
+  constexpr size_t kParts = 4;
+  constexpr size_t kRuns = 32;  // in a part
+  constexpr size_t kExpected = kRuns * kRun * (kRuns * kRun - 1) / 2 / kSymbols;
+  if (data.size() < kShortestNoise) return false;
+  const size_t stride = data.size() / (kParts * kRuns);
+  Jitter jitter(1);
+  size_t pairs = 0;
+  for (size_t done = 1; done <= 2 * kParts; ++done) {
+    const uint8_t* start = &data[(done - 1) % kParts * kRuns * stride];
+    std::array<uint16_t, kSymbols> seen{};
+    for (size_t i = 0; i < kRuns; ++i, start += stride) {
+      const uint8_t* run = start + (jitter.next() * (stride - kRun) >> 16);
+#pragma GCC unroll 8
+      for (size_t k = 0; k < kRun; ++k) pairs += seen[run[k]]++;
+      if (pairs > (done + 1) * kExpected) return false;
+    }
+    if (done % kParts == 0 && 100 * pairs <= 108 * done * kExpected) return true;
+  }
+  return false;
+}
+
 void count_bytes(Bytes data, std::span<uint64_t, kSymbols> counts) {
   constexpr size_t kStep = size_t{1} << 30;
   for (size_t i = 0; i < data.size(); i += kStep) {

@@ -21,6 +21,11 @@ void count_bytes(Bytes data, std::span<uint64_t, kSymbols> counts);
 // Counts about one byte in `every`, a power of two, in short runs at irregular places that `seed` fixes.
 Counts count_sample(Bytes data, size_t every, uint32_t seed);
 
+// Whether every part of `data` looks so even that Huffman coding would gain next to nothing. It is several times
+// quicker than an entropy. It never says so of fewer than kShortestNoise bytes.
+inline constexpr size_t kShortestNoise = 8 << 10;
+bool looks_like_noise(Bytes data);
+
 // A fixed series of 16-bit numbers for placing samples. A regular stride would resonate with the rows of an image or
 // the records of a table.
 class Jitter {

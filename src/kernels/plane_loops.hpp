@@ -14,6 +14,7 @@ inline constexpr size_t kMaxWidth = 8;
 
 struct PlaneLoops {
   // n elements to and from their byte planes, by transform and by log2 of the width. Exact on the elements.
+  // Planes of at least 2 * kSlack symbols need no slack between them.
   void (*to_planes[kArrayTransforms][kWidths])(const uint8_t* elements, size_t n, uint8_t* const* planes);
   void (*from_planes[kArrayTransforms][kWidths])(const uint8_t* const* planes, size_t n, uint8_t* elements);
 

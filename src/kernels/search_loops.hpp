@@ -40,7 +40,7 @@ using Search = Match* (*)(SearchState& state, uint32_t from, uint32_t to, Match*
 // The `distant` search finds nothing shorter.
 inline constexpr uint32_t kShortestDistant = 32;
 
-// Each stretch of this many bytes has one anchor, at a place that its contents decide. So the copies of a repeat tend
+// Each space of this many bytes has one anchor, at a place that its contents decide. So the copies of a repeat tend
 // to have their anchors at the same place, however far apart they are.
 inline constexpr size_t kAnchorSpacing = 1024;
 
@@ -50,9 +50,9 @@ struct SearchLoops {
   Search rows;     // many candidates, priced, and a look at the next positions
   Search distant;  // long matches only, at any distance, from a table of every 16th position
 
-  // Writes the anchor of each of `count` stretches, counted from the stretch's start. One more byte is read after them.
+  // Moves each of `count` positions from the start of a space to its anchor. One more byte is read after a space.
   // Anchors are at even places unless `any_place`, which takes twice as long.
-  void (*find_anchors)(const uint8_t* data, size_t count, bool any_place, uint16_t* anchors);
+  void (*find_anchors)(const uint8_t* block, size_t count, bool any_place, uint32_t* anchors);
 
   // How many of the first `most` bytes of `a` and `b` agree.
   size_t (*common_length)(const uint8_t* a, const uint8_t* b, size_t most);

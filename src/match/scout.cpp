@@ -29,6 +29,9 @@ constexpr size_t kLongRepeat = 48;
 constexpr size_t kFarDistance = 32 << 10;
 constexpr size_t kFarLength = 1024;
 
+// A shorter stretch has too few anchors to spare any.
+constexpr size_t kFewestSkimmed = 64;
+
 // Four entries for each anchor, so that few are lost.
 unsigned table_bits(size_t block_size) {
   return static_cast<unsigned>(std::bit_width(block_size / kAnchorSpacing)) + 1;
@@ -48,6 +51,7 @@ void Scout::start_block(const kernels::Kernel& kernel, Bytes block) {
   loops_ = &kernel.loops<kernels::SearchLoops>();
   block_ = block;
   bits_ = 0;
+  saw_long_repeat_ = false;
 }
 
 // An entry is a position, which is below 2^26, and 6 more bits of the hash, which spare most compares.
@@ -72,7 +76,7 @@ Scout::Repeat Scout::repeat_at(size_t at, size_t from, size_t to) {
   return {at - before, before + after, at - source};
 }
 
-Outlook Scout::look(size_t from, size_t to, Cost cost, bool any_distance) {
+Outlook Scout::look(size_t from, size_t to, Cost cost, bool any_distance, bool may_skim) {
   if (bits_ == 0) {
     tables_.assign(size_t{2} << table_bits(block_.size()), 0);
     bits_ = table_bits(block_.size());
@@ -82,15 +86,21 @@ Outlook Scout::look(size_t from, size_t to, Cost cost, bool any_distance) {
   // An even start keeps the pairs of an array the same in every stretch.
   const size_t first = (from + kBefore + 1) / 2 * 2;
   if (to < first + kLongHash) return outlook;
-  outlook.anchors = (to - first - kLongHash) / kAnchorSpacing;
-  std::array<uint16_t, kMaxSegment / kAnchorSpacing> anchors;
-  loops_->find_anchors(&block_[first], outlook.anchors, any_distance, anchors.data());
+  const size_t spaces = (to - first - kLongHash) / kAnchorSpacing;
+  std::array<uint32_t, kMaxSegment / kAnchorSpacing> anchors;
+  // Skimming takes one of each two spaces, at random so that no period can hide from it.
+  const size_t step = may_skim && !saw_long_repeat_ && spaces >= kFewestSkimmed ? 2 : 1;
+  kernels::Jitter jitter(static_cast<uint32_t>(first));
+  outlook.anchors = spaces / step;
+  for (size_t i = 0; i < outlook.anchors; ++i) {
+    anchors[i] = static_cast<uint32_t>(first + (i * step + (jitter.next() * step >> 16)) * kAnchorSpacing);
+  }
+  loops_->find_anchors(block_.data(), outlook.anchors, any_distance, anchors.data());
 
   // No byte is compared as part of two repeats, which keeps the time linear.
   size_t covered = from;
   bool worth_cutting = false;
-  for (size_t i = 0; i < outlook.anchors; ++i) {
-    const size_t at = first + i * kAnchorSpacing + anchors[i];
+  for (const size_t at : std::span(anchors).first(outlook.anchors)) {
     const Repeat repeat = repeat_at(at, covered, to);
     if (at < covered) {
       outlook.long_repeats += worth_cutting ? 1 : 0;
@@ -112,6 +122,7 @@ Outlook Scout::look(size_t from, size_t to, Cost cost, bool any_distance) {
                               static_cast<uint32_t>(repeat.distance)});
     }
   }
+  saw_long_repeat_ = saw_long_repeat_ || outlook.long_repeats != 0;
   outlook.far_repeats = far_repeats_;
   return outlook;
 }

@@ -27,8 +27,9 @@ class Scout {
   void start_block(const kernels::Kernel& kernel, Bytes block);
 
   // Stretches must come in order. `cost` is what each byte takes without matches. In an array of wide elements, repeats
-  // lie whole elements apart, so `any_distance` may be false, which is quicker.
-  Outlook look(size_t from, size_t to, huffman::Cost cost, bool any_distance);
+  // lie whole elements apart, so `any_distance` may be false, which is quicker. So is `may_skim`, for data that seldom
+  // repeats: until the block shows a long repeat, only half of the anchors are looked at.
+  Outlook look(size_t from, size_t to, huffman::Cost cost, bool any_distance, bool may_skim);
 
  private:
   struct Repeat;
@@ -37,6 +38,7 @@ class Scout {
   const kernels::SearchLoops* loops_ = nullptr;
   Bytes block_;
   unsigned bits_ = 0;  // of each table; 0 until they are clear
+  bool saw_long_repeat_ = false;
   std::vector<uint32_t> tables_;
   std::vector<kernels::Match> far_repeats_;
 };

@@ -82,3 +82,22 @@ TEST_CASE("records of any size go to a plane for each byte, and back") {
     }
   }
 }
+
+TEST_CASE("planes that lie side by side do not spoil each other") {
+  for (size_t log_width = 1; log_width < kWidths; ++log_width) {
+    for (const size_t n : {2 * kSlack, 2 * kSlack + 1, 3 * kSlack - 1, size_t{1001}}) {
+      const size_t width = size_t{1} << log_width;
+      const Data bytes = samples::uniform(n * width, n);
+      const std::vector<Data> expected = reference::planes(bytes, width, Transform::rotate);
+      for (const Kernel* kernel : available()) {
+        CAPTURE(kernel->name, width, n);
+        Data room(bytes.size() + kSlack);
+        uint8_t* planes[kMaxWidth];
+        for (size_t k = 0; k < width; ++k) planes[k] = &room[k * n];
+        const auto& loops = kernel->loops<PlaneLoops>();
+        loops.to_planes[static_cast<size_t>(Transform::rotate)][log_width](bytes.data(), n, planes);
+        for (size_t k = 0; k < width; ++k) REQUIRE(same({planes[k], n}, expected[k]));
+      }
+    }
+  }
+}

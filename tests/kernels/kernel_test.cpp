@@ -265,3 +265,19 @@ TEST_CASE("bytes are counted exactly, and a sample does not resonate with rows")
   CHECK(sample[0] + sample[1] == 1 << 13);
   CHECK(sample[0] == Approx(1 << 12).epsilon(0.1));
 }
+
+TEST_CASE("only bytes that are even in every part look like noise") {
+  constexpr size_t kSize = 64 << 10;
+  const Guarded in(kSize);
+  size_t recognised = 0;
+  for (uint64_t seed = 0; seed < 20; ++seed) {
+    Data data = samples::uniform(kSize, seed);
+    recognised += looks_like_noise(in.hold(data)) ? 1 : 0;
+    CHECK_FALSE(looks_like_noise(Bytes(data).first(kShortestNoise - 1)));
+    // 7.6 bits a byte, or one quarter with 7.
+    CHECK_FALSE(looks_like_noise(in.hold(samples::uniform(kShortestNoise, seed, 196))));
+    for (size_t i = 0; i < kSize / 4; ++i) data[seed % 4 * kSize / 4 + i] &= 0x7F;
+    CHECK_FALSE(looks_like_noise(data));
+  }
+  CHECK(recognised >= 19);
+}

@@ -214,7 +214,7 @@ TEST_CASE("an anchor is the pair with the largest hash, and the earliest row win
   for (const unsigned alphabet : {1U, 3U, 256U}) {
     const Data data = samples::uniform(4 * kAnchorSpacing + 1, alphabet, alphabet);
     for (const size_t shifts : {1, 2}) {
-      std::array<uint16_t, 4> expected{};
+      std::array<uint32_t, 4> expected{};
       for (size_t i = 0; i < expected.size(); ++i) {
         const auto rank = [&](size_t at) {
           const auto hash =
@@ -226,8 +226,9 @@ TEST_CASE("an anchor is the pair with the largest hash, and the earliest row win
         }
       }
       for (const Kernel* kernel : available()) {
-        std::array<uint16_t, 4> anchors{};
+        std::array<uint32_t, 4> anchors{0, kAnchorSpacing, 2 * kAnchorSpacing, 3 * kAnchorSpacing};
         kernel->loops<SearchLoops>().find_anchors(memory.hold(data).data(), 4, shifts == 2, anchors.data());
+        for (size_t i = 0; i < anchors.size(); ++i) anchors[i] -= i * kAnchorSpacing;
         CHECK(anchors == expected);
       }
     }

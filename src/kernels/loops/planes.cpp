@@ -101,23 +101,24 @@ HFB_INLINE void unfilter_step(const uint8_t* const (&planes)[sizeof(T)], size_t 
   }
 }
 
-// Exact on the side of the elements: the first and last steps work on a copy.
+// Exact on the side of the elements: the first and last steps work on a copy. The last is taken first, so that the
+// others mend what it spills into a plane that lies right behind.
 template <class Isa, class T, Transform Kind>
 void to_planes(const uint8_t* elements, size_t n, uint8_t* const* plane_starts) {
   constexpr size_t kStep = sizeof(ByteVec<Isa>);
   uint8_t* planes[sizeof(T)];
   __builtin_memcpy(planes, plane_starts, sizeof planes);
-  for (size_t i = 0; i < n; i += kStep) {
-    const uint8_t* from = elements + i * sizeof(T);
-    uint8_t copy[(kStep + 1) * sizeof(T)];
-    if (__builtin_expect(i == 0 || n - i < kStep, 0)) {
-      __builtin_memset(copy, 0, sizeof copy);
-      if (i != 0) write(copy, read<T>(from - sizeof(T)));
-      __builtin_memcpy(copy + sizeof(T), from, (n - i < kStep ? n - i : kStep) * sizeof(T));
-      from = copy + sizeof(T);
+  const size_t whole = n / kStep * kStep;
+  for (size_t i = whole;; i = 0) {
+    uint8_t copy[(kStep + 1) * sizeof(T)] = {};
+    if (i != 0) write(copy, read<T>(elements + (i - 1) * sizeof(T)));
+    if (i != n) {
+      __builtin_memcpy(copy + sizeof(T), elements + i * sizeof(T), smaller(n - i, kStep) * sizeof(T));
+      filter_step<Isa, T, Kind>(copy + sizeof(T), planes, i);
     }
-    filter_step<Isa, T, Kind>(from, planes, i);
+    if (i == 0) break;
   }
+  for (size_t i = kStep; i < whole; i += kStep) filter_step<Isa, T, Kind>(elements + i * sizeof(T), planes, i);
 }
 
 template <class Isa, class T, Transform Kind>

@@ -1,4 +1,4 @@
-// The anchor of a stretch is the pair of bytes with the largest hash.
+// The anchor of a space is the pair of bytes with the largest hash.
 #pragma once
 
 #include "kernels/isa/basics.hpp"
@@ -7,16 +7,17 @@
 namespace hfb::kernels {
 namespace {
 
-// A stretch is read as rows of 32 pairs. The multiplier leaves the low bits of each hash zero, and those count the rows
+// A space is read as rows of 32 pairs. The multiplier leaves the low bits of each hash zero, and those count the rows
 // since then, so the largest number in a lane also tells where it was.
 template <class Isa, size_t Shifts>
-void find_anchors_at(const uint8_t* data, size_t count, uint16_t* anchors) {
+void find_anchors_at(const uint8_t* block, size_t count, uint32_t* anchors) {
   using Pairs = typename Isa::template Vec<uint16_t>;
   constexpr size_t kVectors = kWord / sizeof(Pairs);
   constexpr size_t kSteps = kAnchorSpacing / kWord * Shifts;
   const Pairs multiplier = Isa::splat(static_cast<uint16_t>(0x59D * kSteps));
   const Pairs one = Isa::splat(uint16_t{1});
-  for (size_t i = 0; i < count; ++i, data += kAnchorSpacing) {
+  for (size_t i = 0; i < count; ++i) {
+    const uint8_t* data = block + anchors[i];
     Pairs best[kVectors];
     HFB_UNROLL
     for (size_t step = 0; step < kSteps; ++step) {
@@ -34,13 +35,13 @@ void find_anchors_at(const uint8_t* data, size_t count, uint16_t* anchors) {
     }
     const size_t lane = Isa::place_of_largest(lanes);
     const size_t step = kSteps - 1 - lanes[lane] % kSteps;
-    anchors[i] = static_cast<uint16_t>(step / Shifts * kWord + step % Shifts + 2 * lane);
+    anchors[i] += static_cast<uint32_t>(step / Shifts * kWord + step % Shifts + 2 * lane);
   }
 }
 
 template <class Isa>
-void find_anchors(const uint8_t* data, size_t count, bool any_place, uint16_t* anchors) {
-  (any_place ? find_anchors_at<Isa, 2> : find_anchors_at<Isa, 1>)(data, count, anchors);
+void find_anchors(const uint8_t* block, size_t count, bool any_place, uint32_t* anchors) {
+  (any_place ? find_anchors_at<Isa, 2> : find_anchors_at<Isa, 1>)(block, count, anchors);
 }
 
 }  // namespace
