@@ -1,5 +1,7 @@
 #include "reference/member.hpp"
 
+#include <strings.h>
+
 #include <algorithm>
 
 #include "frame/outline.hpp"
@@ -8,7 +10,8 @@ namespace hfb::reference {
 
 std::string without_archive_suffix(std::string name) {
   constexpr std::string_view kSuffix = ".hfb";
-  if (name.size() > kSuffix.size() && name.ends_with(kSuffix)) name.resize(name.size() - kSuffix.size());
+  const size_t stem = name.size() - std::min(name.size(), kSuffix.size());
+  if (stem != 0 && strncasecmp(&name[stem], kSuffix.data(), kSuffix.size()) == 0) name.resize(stem);
   return name;
 }
 

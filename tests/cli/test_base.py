@@ -111,6 +111,20 @@ def test_a_checkpoint_s_directory_is_coded_against_another_that_is_sharded_diffe
     assert contents() == before
 
 
+def test_a_directory_of_archives_serves_whatever_the_case_of_their_suffixes():
+    write("step1/a.HFB", pack(OLD))
+    write("step1/b.hfb", pack(b"other"))
+    run("--base=step1", write("a", NEW))
+    assert len(read("a.hfb")) < len(NEW) / 20
+    assert run("-dc", "--base=old", "a.hfb").stdout == NEW
+
+
+def test_the_archive_of_the_base_itself_is_said_to_be_no_copy():
+    assert run("--base=old", "new", "old").stderr == (
+        "hufblock: old: is in the base, so its archive is no copy of it: keep the file\n"
+    )
+
+
 @pytest.fixture
 def links():
     write("dir/sub/file", OLD)

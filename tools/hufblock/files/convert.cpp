@@ -71,6 +71,9 @@ void convert(const Input& input, const Settings& settings, Guard& guard) {
   const bool compresses = settings.mode == Mode::compress;
   if (removes && outcome.totals && compresses) read_back(output, settings, *outcome.totals);
   output.commit(removes);
+  if (compresses && guard.base().contains(input.status())) {
+    warn(input.name() + ": is in the base, so its archive is no copy of it: keep the file");
+  }
   if (outcome.damage) throw FileError(input.name(), *outcome.damage);
   if (outcome.totals && settings.verbosity == Verbosity::verbose) {
     report_sizes(input, settings, output, *outcome.totals);
