@@ -135,6 +135,26 @@ def test_salvage_needs_neither_the_header_nor_the_index(feed, stored):
     assert feed(remains, "-c", "--salvage", status=1).stdout == blank(data, 0)
 
 
+def test_salvage_does_not_vouch_for_a_block_of_another_version(feed, stored):
+    data, archive, starts = stored
+    other = data[:BLOCK] + random.Random(3).randbytes(5 * BLOCK)
+    begin, end = starts[4] + BLOCK, starts[5] + BLOCK
+    mixed = archive[:begin] + pack(other, "--filter", "none")[begin:end] + archive[end:]
+    result = feed(mixed, "-c", "--salvage", status=1)
+    # A file's index is read in time to keep the block out. From a pipe it has been written by then.
+    (state,) = re.findall(r": (\w+) bytes 20480 to 24575 ", result.stderr)
+    assert result.stdout == {"lost": blank(data, 5), "unconfirmed": data[: 5 * BLOCK] + other[5 * BLOCK :]}[state]
+    assert f"4096 bytes are {state}" in result.stderr and "recovered" not in result.stderr
+
+
+def test_salvage_claims_all_the_data_only_with_a_footer(feed, stored):
+    data, archive, _ = stored
+    assert "all of its data was recovered" in feed(flip(archive, 0), "-t", "--salvage", status=1).stderr
+    result = feed(archive[:-1], "-c", "--salvage", status=1)
+    assert result.stdout == data
+    assert "unconfirmed bytes 0 to 24575" in result.stderr and "recovered" not in result.stderr
+
+
 def test_salvage_of_an_intact_file_succeeds_and_of_another_kind_of_file_writes_nothing(feed):
     assert feed(pack(DATA), "-c", "--salvage").stdout == DATA
     write("out", b"old")

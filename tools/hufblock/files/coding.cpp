@@ -154,21 +154,31 @@ Outcome extract(const Input& input, Range range, Output* output, const hufblock:
 }
 
 Outcome salvage(const Input& input, const hufblock::Sink& sink, const hufblock::Options& options) {
-  uint64_t lost_bytes = 0;
+  uint64_t lost = 0;
+  uint64_t unconfirmed = 0;
   bool open_ended = false;
-  const auto report = [&](uint64_t offset, uint64_t length) {
+  const auto name_range = [&](const char* state, uint64_t offset, uint64_t length) {
+    say(fmt::format("{}: {} bytes {} to {} ({} bytes)", input.name(), state, offset, offset + length - 1, length));
+    return length;
+  };
+  const auto on_lost = [&](uint64_t offset, uint64_t length) {
     if (length == HUFBLOCK_UNKNOWN_LENGTH) {
       open_ended = true;
       say(fmt::format("{}: an unknown amount may be lost at byte {}", input.name(), offset));
     } else {
-      lost_bytes += length;
-      say(fmt::format("{}: lost bytes {} to {} ({} bytes)", input.name(), offset, offset + length - 1, length));
+      lost += name_range("lost", offset, length);
     }
   };
-  if (!hufblock::salvage(input.source(), sink, report, options)) return {};
-  if (lost_bytes == 0 && !open_ended) return {.damage = "damaged, but all of its data was recovered"};
-  if (lost_bytes == 0) return {.damage = "damaged; data may be missing"};
-  return {.damage = fmt::format("damaged; {}{} bytes are lost", open_ended ? "at least " : "", lost_bytes)};
+  const auto on_unconfirmed = [&](uint64_t offset, uint64_t length) {
+    unconfirmed += name_range("unconfirmed", offset, length);
+  };
+  if (!hufblock::salvage(input.source(), sink, on_lost, on_unconfirmed, options)) return {};
+
+  std::string findings;
+  if (lost != 0) findings = fmt::format("; {}{} bytes are lost", open_ended ? "at least " : "", lost);
+  if (lost == 0 && open_ended) findings = "; data may be missing";
+  if (unconfirmed != 0) findings += fmt::format("; {} bytes are unconfirmed: no index vouches for them", unconfirmed);
+  return {.damage = "damaged" + (findings.empty() ? ", but all of its data was recovered" : findings)};
 }
 
 }  // namespace
