@@ -52,6 +52,15 @@ bool attempt(const Item& item, const Settings& settings, const Handler& handle) 
   return false;
 }
 
+// A small archive can hold much content, in blocks that take far more memory than a small file does.
+bool holds_much(const Input& input, const Settings& settings) {
+  try {
+    return settings.reads_archives() && hufblock::inspect(input.source()).totals.original_size > kLargestConcurrentFile;
+  } catch (const hufblock::Error& error) {
+    return error.status() == HUFBLOCK_ERROR_CORRUPT || error.status() == HUFBLOCK_ERROR_TRUNCATED;
+  }
+}
+
 // Consecutive items that may run side by side. Several threads call `work` at once.
 class Batch {
  public:
@@ -66,10 +75,15 @@ class Batch {
       settings.codec.context = &context;
       settings.codec.threads = 1;
       settings.shows_progress = false;
+      const Handler handle = [this](const Input& input, const Settings& on_one_thread) {
+        if (!holds_much(input, settings_)) return handle_(input, on_one_thread);
+        const std::lock_guard lock(all_threads_);
+        handle_(input, settings_);
+      };
       for (size_t index = next_++; index < items_.size(); index = next_++) {
         std::string lines;
         const HeldMessages held(lines);
-        if (attempt(items_[index], settings, handle_)) ++successes_;
+        if (attempt(items_[index], settings, handle)) ++successes_;
         report(index, std::move(lines));
       }
     } catch (const std::exception&) {
@@ -100,6 +114,7 @@ class Batch {
   const std::span<const Item> items_;
   const Settings& settings_;
   const Handler& handle_;
+  std::mutex all_threads_;  // held by the item that uses the threads and the context of settings_
   std::atomic<size_t> next_ = 0;
   std::atomic<size_t> successes_ = 0;
   std::mutex mutex_;                                  // guards what follows
@@ -107,7 +122,6 @@ class Batch {
   size_t reported_ = 0;
 };
 
-// These are plain threads, because oneTBB ends the process when it cannot start one of its own.
 bool run_side_by_side(std::span<const Item> items, size_t threads, const Settings& settings, const Handler& handle) {
   Batch batch(items, settings, handle);
   std::vector<std::thread> helpers;

@@ -11,9 +11,6 @@
 namespace hfb::cli {
 namespace {
 
-// A file of a few blocks cannot keep several threads busy, so such files get one thread each.
-constexpr off_t kLargestConcurrentFile = 4 << 20;
-
 // What a tree is called under --output-dir. As with cp -r, the contents of "." and "/" go straight into it.
 std::string mirrored_root(const std::string& directory) {
   const std::string name = split_path(directory.substr(0, directory.find_last_not_of('/') + 1)).name;

@@ -11,6 +11,9 @@
 
 namespace hfb::cli {
 
+// A file of a few blocks cannot keep several threads busy, so such files get one thread each.
+inline constexpr uint32_t kLargestConcurrentFile = 4 << 20;
+
 // One input that the run is to handle.
 struct Item {
   std::string path;      // "-" is standard input
