@@ -9,7 +9,7 @@ from ._bases import open_base, spare_base
 from ._files import OwnFile, name_of
 from ._outputs import file_output, path_output
 from ._reading import DecompressingFile, open_content
-from ._types import BinaryFile, FileOptions, Options, Readable, Writable
+from ._types import BinaryFile, CompressOptions, FileOptions, Options, Readable, Writable
 from ._writing import CompressingFile, CompressingTextFile
 
 File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
@@ -88,7 +88,7 @@ def parse_mode(mode: str) -> tuple[str, bool]:
     raise ValueError(f"invalid mode: {mode!r}")
 
 
-def check_names(options: Options, known: frozenset[str]) -> None:
+def check_names(options: CompressOptions, known: frozenset[str]) -> None:
     for name in options:
         if name not in known:
             raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(known))}")

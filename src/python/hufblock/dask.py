@@ -15,7 +15,7 @@ from ._cluster import Cluster, connect, write_parts
 from ._cluster_targets import Target, staged
 from ._files import naming
 from ._memory import compress
-from ._open import parse_options
+from ._open import check_names, parse_options
 from ._store import Store, version_of
 from ._store_index import ForwardReader, Index
 from ._types import CompressOptions, Options
@@ -42,6 +42,7 @@ def compress_file(
     make a frame of them, and write it to the store. Frames that a worker cannot write pass through this process.
     `storage_options` go to both filesystems, and `options` to `hufblock.compress`.
     """
+    check_names(options, CompressOptions.__optional_keys__)  # a part cannot be paired with a base
     compress(b"", **options)  # refuses bad options here, rather than on every worker
     job = Job(src, dst, part_size, storage_options)
     size = job.entry["size"]

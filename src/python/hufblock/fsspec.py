@@ -28,7 +28,7 @@ from ._store_names import SUFFIX
 from ._store_outputs import store_output
 from ._store_plans import Plan, check_distinct
 from ._store_tree import ArchiveTree, as_list
-from ._types import Options
+from ._types import FileOptions, Options
 from ._writing import CompressingFile, CompressingTextFile
 
 __all__ = ["HufblockFileSystem"]
@@ -160,7 +160,8 @@ class HufblockFileSystem(ArchiveTree):
 
     def _open(self, path: str, mode: str = "rb", autocommit: bool = True, **kwargs: Any) -> Any:
         action, _ = parse_mode(mode)
-        own = {name: kwargs.pop(name) for name in Options.__optional_keys__ - {"block_size"} if name in kwargs}
+        # A base is taken too, so that it is refused here and not ignored by the store.
+        own = {name: kwargs.pop(name) for name in FileOptions.__optional_keys__ - {"block_size"} if name in kwargs}
         options = parse_options(cast(Options, self._keywords | own))
         keywords = {name: value for name, value in kwargs.items() if value is not None}
         if action == "r":

@@ -323,3 +323,10 @@ def test_the_source_and_special_files_are_never_replaced(source, content, tmp_pa
             with pytest.raises(ValueError, match=r"source itself|not a regular file"):
                 function(source, tmp_path / name)
     assert source.read_bytes() == content
+
+
+def test_a_base_is_refused_and_so_never_replaced(source, content, tmp_path):
+    (tmp_path / "old").write_bytes(content)
+    with pytest.raises(TypeError, match="base"):
+        compress_file(source, tmp_path / "old", base=tmp_path / "old")
+    assert (tmp_path / "old").read_bytes() == content

@@ -238,6 +238,12 @@ def test_keywords_of_open_reach_the_codec_and_the_store(on_s3, content):
     assert versioned.cat_file(on_s3 / "a") == b"second"
 
 
+def test_a_base_is_refused_and_not_ignored(place, content):
+    with pytest.raises(TypeError, match="base"):
+        place.fs.pipe_file(place / "a", content, base=content)
+    assert place.files() == {}
+
+
 def test_reads_see_what_another_writer_stored(place):
     # These compress to one size, and are written within one tick of a coarse clock.
     writer = type(place.raw)(**place.raw.storage_options, skip_instance_cache=True)
