@@ -23,6 +23,8 @@ constexpr uint32_t kDefaultBlockSize = 1 << 20;
 // Each figure is the best of the runs in this time, and of no fewer than this many.
 constexpr std::chrono::milliseconds kTimePerFigure(50);
 constexpr int kFewestRuns = 3;
+// A run that is this long is not repeated: noise hardly shows in it, and the high levels would take minutes.
+constexpr std::chrono::seconds kLongRun(1);
 // A setting is recommended only if its size is this near the smallest, and over a more usual one only if it is faster
 // by more than the noise.
 constexpr double kSizeTolerance = 1.005;
@@ -52,6 +54,7 @@ double best_speed(size_t bytes, const std::function<void()>& operation) {
     const Clock::time_point start = Clock::now();
     operation();
     best = std::clamp(Clock::now() - start, Clock::duration(1), best);
+    if (best >= kLongRun) break;
   }
   return static_cast<double>(bytes) / std::chrono::duration<double>(best).count();
 }
@@ -92,7 +95,7 @@ class Bench {
 
 std::vector<std::string> available_kernels() {
   std::vector<std::string> kernels;
-  for (const char* name : {"avx512", "avx2", "neon", "portable"}) {
+  for (const char* name : {"avx512", "avx512bw", "avx2", "neon", "portable"}) {
     try {
       kernels.emplace_back(hufblock::resolve({.kernel = name}).kernel);
     } catch (const hufblock::Error& error) {
