@@ -85,7 +85,7 @@ typedef struct hufblock_options {
   uint32_t filter;      /* HUFBLOCK_FILTER_* */
   uint32_t width;       /* bytes in an element: 1 to 256; 0: found from the data */
   uint64_t max_output;  /* refuse to decode more bytes than this (from an archive: in one call); 0: no cap */
-  const char* kernel;   /* "avx512", "avx2", "neon" or "portable"; null: $HUFBLOCK_KERNEL, or else the fastest */
+  const char* kernel;   /* "avx512", "avx512bw", "avx2", "neon" or "portable"; null: $HUFBLOCK_KERNEL, or best */
   hufblock_context* context;
   /* Called about once a block with the bytes read and produced so far, on any thread but one call at a time.
    * While the call waits on a descriptor, the last numbers come again every 0.1 s. A non-zero result cancels. */

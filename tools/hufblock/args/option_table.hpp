@@ -177,7 +177,7 @@ Reports:
 Environment:
   HUFBLOCK_LEVEL           The level, unless an option gives one
   HUFBLOCK_THREADS         The number of threads, unless -T gives one
-  HUFBLOCK_KERNEL          Forces a kernel: avx512, avx2, neon or portable
+  HUFBLOCK_KERNEL          The kernel: avx512, avx512bw, avx2, neon or portable
   TMPDIR                   Where --format hfmn keeps input from a pipe
 )";
 // End of the generated part.

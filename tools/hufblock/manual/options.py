@@ -110,7 +110,7 @@ SECTIONS = {
         Option(
             "--width",
             "Bytes in an element or a record, from 1 to 256",
-            "By default it is found from the data.",
+            "By default it is found from the data. A named filter and `--compat=1` take only 1, 2, 4 or 8.",
             value="N",
             choices="1 2 4 8",
         ),
@@ -149,7 +149,8 @@ SECTIONS = {
         Option(
             "--salvage",
             "Recover all intact blocks; write zeros for others",
-            "It lists what is lost, keeps its output, and exits with 1 if anything was damaged. Implies `-d`.",
+            "It lists what is lost or unconfirmed, keeps its output, and exits with 1 if anything was damaged. "
+            "Implies `-d`.",
             reads_archives=True,
         ),
         Option(
@@ -183,6 +184,6 @@ SECTIONS = {
 ENVIRONMENT = {
     "HUFBLOCK_LEVEL": "The level, unless an option gives one",
     "HUFBLOCK_THREADS": "The number of threads, unless -T gives one",
-    "HUFBLOCK_KERNEL": "Forces a kernel: avx512, avx2, neon or portable",
+    "HUFBLOCK_KERNEL": "The kernel: avx512, avx512bw, avx2, neon or portable",
     "TMPDIR": "Where --format hfmn keeps input from a pipe",
 }
