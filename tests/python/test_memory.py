@@ -4,6 +4,7 @@ import importlib.metadata
 import mmap
 import pickle
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -65,6 +66,25 @@ def test_the_bytes_are_those_of_the_command(content, command, tmp_path):
         flags = ["-B", "64K", "--filter", name, "--width", "4"]
         packed = hufblock.compress(content, block_size=65536, filter=name, width=4, threads=1)
         assert packed == command("-c", *flags, tmp_path / "data")
+
+
+@pytest.mark.parametrize(
+    ("dtype", "options", "width"),
+    [
+        ("f4,i8", {}, 12),
+        ("f4,i8", {"width": 4}, 4),
+        ("f4,i8", {"compat": 1}, 0),
+        ("f4,i8", {"filter": "delta"}, 0),
+        ("V257", {}, 0),
+        ("i2", {}, 0),
+    ],
+)
+def test_the_size_of_an_arrays_records_is_passed_as_a_hint(monkeypatch, dtype, options, width):
+    real, widths = hufblock._core.Options, []
+    monkeypatch.setattr(hufblock._core, "Options", lambda **given: widths.append(given.get("width")) or real(**given))
+    records = np.zeros(1000, dtype)
+    assert hufblock.decompress(hufblock.compress(records, **options)) == records.tobytes()
+    assert widths[0] == width
 
 
 @pytest.mark.parametrize(
@@ -181,6 +201,19 @@ def test_a_result_keeps_none_of_its_spare_room():
         assert tracemalloc.get_traced_memory()[0] < len(packed) + 10_000 < data.nbytes / 4
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.skipif(not Path("/sys/kernel/mm/transparent_hugepage").exists(), reason="Linux has no huge pages here")
+def test_a_large_result_asks_for_huge_pages(script):
+    # A new interpreter, because NumPy asks for them too, and its memory may be used again.
+    flags = script(r"""
+        import hufblock, re
+        result = hufblock.decompress(hufblock.compress(bytes(1 << 20)) * 8)
+        for begin, end, flags in re.findall(r"(?ms)^(\w+)-(\w+) .*?^VmFlags:(.*?)$", open("/proc/self/smaps").read()):
+            if int(begin, 16) <= id(result) + len(result) // 2 < int(end, 16):
+                print(flags)
+    """)
+    assert "hg" in flags.split()
 
 
 def test_the_version_is_that_of_the_package():

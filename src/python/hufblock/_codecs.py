@@ -5,11 +5,8 @@ import operator
 from typing import Any
 
 from . import _core
+from ._memory import width_hint
 from ._types import Effort, Filter
-
-# The library takes any width up to this, but with compat or a named filter only those of plain numbers.
-MAX_WIDTH = 256
-NUMBER_WIDTHS = (2, 4, 8)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -37,8 +34,6 @@ class Settings:
         return stored | {"level": self.level} if self.level and not self.compat else stored
 
     def _options(self, element_size: int = 0) -> _core.Options:
-        """The size of the array's elements stands in for `width`. Single bytes may be anything, so they say nothing."""
-        any_width = self.filter == "auto" and not self.compat
-        usable = 1 < element_size <= MAX_WIDTH if any_width else element_size in NUMBER_WIDTHS
-        keywords: dict[str, Any] = {**vars(self), "width": self.width or (element_size if usable else 0)}
+        width = self.width or width_hint(element_size, self.filter, self.compat)
+        keywords: dict[str, Any] = {**vars(self), "width": width}
         return _core.Options(**keywords)

@@ -6,6 +6,19 @@ from . import _core
 from ._bases import open_base
 from ._types import Base, Data, Effort, Filter
 
+MAX_WIDTH = 256
+
+
+def width_hint(element_size: object, filter: Filter, compat: int) -> int:
+    """The `width` for an array whose caller gave none. Only the automatic choice knows of records.
+
+    The width of a plain number is not passed on: the library finds it, and would be held to it where another does
+    better, as for stereo samples.
+    """
+    if filter != "auto" or compat or not isinstance(element_size, int):
+        return 0
+    return element_size if element_size <= MAX_WIDTH and element_size not in (1, 2, 4, 8) else 0
+
 
 def compress(
     data: Data,
@@ -33,7 +46,7 @@ def compress(
         effort=effort,
         compat=compat,
         filter=filter,
-        width=width,
+        width=width_hint(getattr(data, "itemsize", 0), filter, compat) if width == 0 else width,
         base=open_base(base),
     )
     return _core.compress(data, options)

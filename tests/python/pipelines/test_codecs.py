@@ -134,9 +134,9 @@ def test_every_keyword_is_used_and_only_the_needed_ones_are_stored(
 @pytest.mark.parametrize(
     ("dtype", "keywords", "width"),
     [
-        ("f8", {}, 8),
+        ("f8", {}, 0),
         ("f8", {"width": 2}, 2),
-        ("i2", {"compat": 1}, 2),
+        ("f4,f4,f4", {}, 12),
         ("u1", {}, 0),
         ("f8,f8,f8,u2,f8", {}, 34),
         ("f8,f8,f8,u2,f8", {"compat": 1}, 0),
@@ -146,7 +146,7 @@ def test_every_keyword_is_used_and_only_the_needed_ones_are_stored(
         (str, {}, 0),
     ],
 )
-def test_the_size_of_an_element_is_the_width(settings_used, zarr_format, codec, dtype, keywords, width):
+def test_the_size_of_a_record_is_the_width(settings_used, zarr_format, codec, dtype, keywords, width):
     array = zarr.create_array({}, shape=9, dtype=dtype, compressors=codec(**keywords), zarr_format=zarr_format)
     array[:] = np.ones(9, dtype)
     assert [used["width"] for used in settings_used] == [width]
