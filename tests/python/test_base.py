@@ -132,6 +132,19 @@ def test_an_exception_from_the_base_is_not_lost():
             file.read()
 
 
+@pytest.mark.parametrize("form", ["path", "file", "open archive"])
+def test_a_base_that_changes_during_compression_is_an_error_and_replaces_nothing(old, tmp_path, form):
+    path = compressed_copy(old) if form == "open archive" else old
+    os.utime(path, (0, 0))  # so that the change shows even within one tick of the clock
+    (tmp_path / "new.hfb").write_bytes(b"kept")
+    with hufblock.open(path) if form == "open archive" else path.open("rb") as opened:
+        file = hufblock.open(tmp_path / "new.hfb", "wb", base=path if form == "path" else opened)
+        path.write_bytes(path.read_bytes() if form == "open archive" else NEW.tobytes())
+        with pytest.raises(hufblock.BaseError, match="has changed"), file:
+            file.write(NEW)
+    assert (tmp_path / "new.hfb").read_bytes() == b"kept"
+
+
 def test_the_base_is_never_written_to(old, tmp_path):
     archive = compressed_copy(old)
     before = archive.read_bytes()

@@ -4,7 +4,7 @@ import contextlib
 import mmap
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any, cast
 
 from . import _core
@@ -16,7 +16,7 @@ from ._types import Base
 UNNAMED = b"(in memory)"
 
 
-def open_base(base: Base | None) -> _core.Base | None:
+def open_base(base: Base | None, *, compressing: bool = False) -> _core.Base | None:
     if base is None:
         return None
     if hasattr(base, "read") and not isinstance(base, mmap.mmap):
@@ -24,13 +24,36 @@ def open_base(base: Base | None) -> _core.Base | None:
         if start_of(file) is None:
             raise ValueError("a file object that is a base must be able to seek")
         file.seek(0)  # the whole file, so that it is the same base each time that it is used
-        return _core.Base.random(*positioned_reads(file), os.fsencode(os.path.basename(name_of(file))) or UNNAMED)
+        read_at, size = positioned_reads(file)
+        name = os.fsencode(os.path.basename(name_of(file))) or UNNAMED
+        return _core.Base.random(while_unchanged(file, read_at) if compressing else read_at, size, name)
     if isinstance(base, str | os.PathLike):
         path = os.fsencode(base)
         if b"\0" in path:
             raise ValueError("the path of the base holds a null byte")
         return _core.Base.path(path)
     return _core.Base.memory(base, UNNAMED)
+
+
+def while_unchanged(file: IO[bytes], read_at: Callable[[int, int], bytes]) -> Callable[[int, int], bytes]:
+    """An archive that was made against parts of two versions could be read with neither.
+
+    The library watches only the files that it opens itself. In decoding, the checksums tell.
+    """
+
+    def version() -> tuple[int, int, int] | None:
+        found = status_of(file)
+        return found and (found.st_size, found.st_mtime_ns, found.st_ctime_ns)
+
+    first = version()
+
+    def read(offset: int, length: int) -> bytes:
+        data = read_at(offset, length)
+        if version() != first:
+            raise _core.BaseError(f"the base {name_of(file) or 'that was given'} has changed since it was opened")
+        return data
+
+    return read_at if first is None else read
 
 
 def spare_base(base: Base | None, output: str | IO[bytes]) -> None:

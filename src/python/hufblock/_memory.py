@@ -47,7 +47,7 @@ def compress(
         compat=compat,
         filter=filter,
         width=width_hint(getattr(data, "itemsize", 0), filter, compat) if width == 0 else width,
-        base=open_base(base),
+        base=open_base(base, compressing=True),
     )
     return _core.compress(data, options)
 

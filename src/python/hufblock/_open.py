@@ -106,7 +106,8 @@ def file_options(options: FileOptions, output: str | IO[bytes] | None = None) ->
     if output is not None:
         spare_base(base, output)
         name = (output if isinstance(output, str) else name_of(output)).removesuffix(".hfb")
-    settings = _core.Options(**cast(Any, options) | {"base": open_base(base), "input_name": os.fsencode(name)})
+    opened = open_base(base, compressing=output is not None)
+    settings = _core.Options(**cast(Any, options) | {"base": opened, "input_name": os.fsencode(name)})
     if output is not None:
         _core.Writer(lambda _: None, settings)  # refuses options that only clash in writing, before a file is touched
     return settings
