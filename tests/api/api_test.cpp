@@ -1,6 +1,8 @@
 // The C ABI's contract.
 #include <catch2/catch.hpp>
 #include <cstring>
+#include <filesystem>
+#include <fstream>
 #include <thread>
 
 #include "api/allocations.hpp"
@@ -15,6 +17,20 @@ Status compress_with(const hufblock_options* options) {
   std::array<uint8_t, 100> file{};
   size_t size = 0;
   return hufblock_compress("x", 1, file.data(), file.size(), &size, options);
+}
+
+// The line of /proc/self/smaps that lists the flags of the mapping around `address`.
+std::string flags_of_mapping(const void* address) {
+  const auto wanted = reinterpret_cast<uintptr_t>(address);
+  std::ifstream mappings("/proc/self/smaps");
+  bool inside = false;
+  for (std::string line; std::getline(mappings, line);) {
+    if (inside && line.starts_with("VmFlags:")) return line;
+    char* rest = nullptr;
+    const uintptr_t begin = std::strtoull(line.c_str(), &rest, 16);
+    if (*rest == '-') inside = begin <= wanted && wanted < std::strtoull(rest + 1, nullptr, 16);
+  }
+  return "";
 }
 
 }  // namespace
@@ -98,6 +114,19 @@ TEST_CASE("ranges of values are buffers, and ranges of addresses are not") {
 TEST_CASE("a compressed vector keeps no spare memory") {
   const Data file = compress(Data(1 << 20, 0));
   CHECK(file.capacity() == file.size());
+}
+
+TEST_CASE("a large result asks for huge pages") {
+  if (!std::filesystem::exists("/sys/kernel/mm/transparent_hugepage")) {
+    WARN("skipped: Linux has no huge pages here");
+    return;
+  }
+  const Data piece = compress(Data(1 << 20, 0));
+  Data file;
+  // So large that malloc maps it afresh.
+  for (int frame = 0; frame < 40; ++frame) file.insert(file.end(), piece.begin(), piece.end());
+  const Data restored = decompress(file);
+  CHECK_THAT(flags_of_mapping(&restored[restored.size() / 2]), Catch::Contains(" hg"));
 }
 
 TEST_CASE("C callbacks cancel, and pass on their errno value from any thread") {
