@@ -1,6 +1,7 @@
 #include "filter/planner.hpp"
 
 #include <algorithm>
+#include <bitset>
 
 #include "filter/float_search.hpp"
 #include "filter/period.hpp"
@@ -90,6 +91,29 @@ bool are_even(const Extent& extent, const Layout& layout) {
   return greatest - least <= 2 * 16;
 }
 
+// Whether the column's values also turn up a byte or three out of step, as the words of a text do. Then they are no
+// elements, and matches make more of them than a dictionary would, in a fraction of the time.
+bool recurs_out_of_step(const Column& column) {
+  constexpr size_t kPlaces = 768;
+  constexpr int kHashBits = 17;
+  if (column.count < 2 * kPlaces) return false;
+  const uint64_t mask = ~uint64_t{0} >> (64 - 8 * column.field.size);
+  std::bitset<size_t{1} << kHashBits> seen;
+  std::array<size_t, 2> hits{};
+  for (const size_t pass : {0, 1}) {
+    for_each_spread(kPlaces, column.count - 16, [&](size_t k, size_t i) {
+      const uint64_t value =
+          load_le<uint64_t>(column.first + (i + pass) * column.stride + pass * (1 + k % 2 * 2)) & mask;
+      // A run of one byte is the same at any step.
+      if (value >> 8 == (value & mask >> 8)) return;
+      auto bit = seen[hash_of(value, kHashBits)];
+      hits[pass] += bit ? 1 : 0;
+      if (pass == 0) bit = true;
+    });
+  }
+  return 2 * hits[1] > hits[0];
+}
+
 // For each field, the earlier one, if any, whose changes are most like its own.
 std::vector<std::optional<size_t>> find_references(const Extent& extent, const Layout& layout) {
   constexpr size_t kPlaces = 128;
@@ -158,7 +182,8 @@ bool Planner::still_suits(const Extent& extent) const {
 PricedPlan Planner::plan(const Extent& extent, const Choice& plain, Cost plain_cost) {
   if (extent.bytes().size() < kShortestSearched) return last_ = {};
   if (plain.filter.transform != Transform::delta && looks_like_text(extent.bytes())) return last_ = {};
-  if (work_ >= effort_->columns * (2 + extent.start / kMaxSegment)) {
+  const bool is_sliver = 16 * extent.bytes().size() < std::min(extent.block.size(), 2 * kMaxSegment);
+  if (is_sliver || work_ >= effort_->columns * (2 + extent.start / kMaxSegment)) {
     return still_suits(extent) && last_.cost < plain_cost ? last_ : PricedPlan{};
   }
   Candidate best = search(extent, plain, plain_cost);
@@ -287,7 +312,7 @@ PricedChain Planner::plan_column(const Column& column, size_t reach, Distances d
   ++work_;
   PricedChain best = chains_.best(column, distances);
   const bool is_given = dictionary_->was_sent() && dictionary_->covers(column);
-  if (!is_given && (!chains_.saw_scattered_values() || dictionary_lost_)) return best;
+  if (!is_given && (!chains_.saw_scattered_values() || dictionary_lost_ || recurs_out_of_step(column))) return best;
   const bool is_field = column.stride != column.field.size;
   if (const std::optional<Array> indexes = dictionary_->index(column.first_of(reach), column.count)) {
     PricedChain indexed = chains_.best(indexes->column(), distances);

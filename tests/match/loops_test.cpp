@@ -209,6 +209,22 @@ TEST_CASE("every search finds real matches, the same on every kernel, and reads 
   }
 }
 
+// With so few symbols, candidates of 3 and of 4 bytes often meet, and every position has a match.
+TEST_CASE("no search loses its way among short candidates") {
+  const Data data = samples::uniform(40000, 1, 3);
+  for (const auto search : {&SearchLoops::greedy, &SearchLoops::paired, &SearchLoops::rows}) {
+    match::Finder finder;
+    finder.start_block(*available()[0], {search, 10, 7, 4, 1}, data);
+    size_t end = 0;
+    size_t longest_run = 0;
+    for (const Match& match : finder.find_all(0, data.size(), {})) {
+      longest_run = std::max(longest_run, match.start - end);
+      end = match.start + match.length;
+    }
+    CHECK(std::max(longest_run, data.size() - end) < 300);
+  }
+}
+
 TEST_CASE("an anchor is the pair with the largest hash, and the earliest row wins a tie") {
   const Guarded memory(4 * kAnchorSpacing + 1);
   for (const unsigned alphabet : {1U, 3U, 256U}) {

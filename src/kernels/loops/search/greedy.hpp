@@ -41,6 +41,14 @@ HFB_INLINE uint32_t difference_at(const uint8_t* source, uint64_t word) {
   return read<uint32_t>(source) ^ static_cast<uint32_t>(word);
 }
 
+// A candidate turns out too short only if another thread changes the input. The search then moves on without entering
+// anything: a position that is entered too early would match itself up to the end, and take quadratic time.
+HFB_INLINE bool is_spoilt(size_t length, size_t& at) {
+  if (HFB_LIKELY(length >= kShortestMatch)) return false;
+  at += kShortestMatch;
+  return true;
+}
+
 template <class Isa>
 Match* search_greedy(SearchState& state, uint32_t from, uint32_t to, Match* out) {
   const uint8_t* const block = state.block;
@@ -76,6 +84,7 @@ Match* search_greedy(SearchState& state, uint32_t from, uint32_t to, Match* out)
     at += best.step();
     distance = at - best.source();
     const size_t length = extended<Isa>(block, at, best.source(), to, best.reach() - best.step());
+    if (is_spoilt(length, at)) continue;
     const size_t end = list_match(block, at, best.source(), length, literals, out);
     if (end >= stop) break;
     table[hash(read<uint64_t>(block + at + 2))] = static_cast<uint32_t>(at + 2);
@@ -116,12 +125,13 @@ Match* search_paired(SearchState& state, uint32_t from, uint32_t to, Match* out)
     }
     const Candidate best =
         Candidate::of<Isa>(block, at, 0, short_source)
-            .or_better(Candidate::of<Isa>(block, at, 0, long_source), -1)
+            .or_better(Candidate::of<Isa>(block, at, 0, long_source), 0)
             .or_better(Candidate::of<Isa>(block, at, 1, next_source), -2)
             .or_better(Candidate::of<Isa>(block, at, 1, repeat_source), repeat_difference == 0 ? kRepeatHeadStart : -2);
     at += best.step();
     distance = at - best.source();
     const size_t length = extended<Isa>(block, at, best.source(), to, best.reach() - best.step());
+    if (is_spoilt(length, at)) continue;
     const size_t end = list_match(block, at, best.source(), length, literals, out);
     if (end >= stop) break;
     enter(at + 1);
