@@ -71,9 +71,11 @@ size_t StretchEncoder::encode_stretch(size_t start, size_t limit) {
   if (may_match_ && stretch.end >= from + kShortestMatched) {
     const size_t width = stretch.plan ? stretch.plan->layout.size : stretch.choice.filter.width();
     // While text goes on matching there is nothing to decide.
-    const bool settled = matched_last_ && is_textual(stretch) && block_.size() <= kReachOfTables;
+    const bool within_reach = block_.size() <= kReachOfTables;
+    const bool settled = matched_last_ && is_textual(stretch) && within_reach;
+    const bool may_skim = within_reach || !is_textual(stretch);
     const match::Outlook outlook =
-        settled ? match::Outlook{} : scout_.look(from, stretch.end, stretch.cost, width % 2 != 0, !is_textual(stretch));
+        settled ? match::Outlook{} : scout_.look(from, stretch.end, stretch.cost, width % 2 != 0, may_skim);
     const Plan searches = plan(stretch, outlook);
     if (searches.long_only) {
       matched = try_matches(from, stretch, finder_.find_long(from, stretch.end, width), options_);

@@ -27,8 +27,8 @@ class Scout {
   void start_block(const kernels::Kernel& kernel, Bytes block);
 
   // Stretches must come in order. `cost` is what each byte takes without matches. In an array of wide elements, repeats
-  // lie whole elements apart, so `any_distance` may be false, which is quicker. So is `may_skim`, for data that seldom
-  // repeats: until the block shows a long repeat, only half of the anchors are looked at.
+  // lie whole elements apart, so `any_distance` may be false, which is quicker. So is `may_skim`:
+  // until the block shows a long repeat, only half of the anchors are looked at.
   Outlook look(size_t from, size_t to, huffman::Cost cost, bool any_distance, bool may_skim);
 
  private:
