@@ -8,95 +8,32 @@
 #include <algorithm>
 #include <cstdio>
 #include <exception>
+#include <set>
 #include <stdexcept>
-#include <string>
-#include <vector>
 
-#include "block/block.hpp"
-#include "support/arrays.hpp"
+#include "emulation/cases.hpp"
+#include "emulation/memory_base.hpp"
+#include "support/float_modes.hpp"
 
 namespace {
 
-using hfb::block::FilterChoice;
-using hfb::block::kBestLevel;
-using hfb::block::kDefaultLevel;
-using hfb::block::kFastestLevel;
-using samples::Data;
-using samples::operator+;  // NOLINT(misc-unused-using-decls): the check misses operators
-
-struct Case {
-  std::string name;
-  Data data;
-  hfb::block::Settings settings;
-};
-
-Data walk(size_t size, unsigned width) { return samples::walk(size, width, 60, size); }
-
-// They start at an offset that is no multiple of their width.
-Data weights(size_t size, unsigned width) { return Data(width / 2) + samples::weights(size, width, size); }
-
-Data sparse(size_t size, unsigned one_in) { return samples::scattered(size, one_in, size); }
-
-// A few values are common, so the many others get long codes.
-Data long_tailed(size_t size) {
-  samples::Random random(size);
-  Data data(size);
-  for (uint8_t& byte : data) byte = static_cast<uint8_t>(random.below(uint64_t{2} << random.below(8)) * 37);
-  return data;
-}
-
-Data mixture(size_t size) {
-  return samples::skewed(size, 1) + weights(size, 2) + sparse(size, 50) + long_tailed(size) + walk(size, 4) +
-         samples::uniform(size, 2);
-}
-
-void add_automatic_cases(std::vector<Case>& cases, size_t size, unsigned level) {
-  const auto add = [&](const char* name, Data data) { cases.push_back({name, std::move(data), {.level = level}}); };
-  add("text", samples::skewed(size, size));
-  add("long tail", long_tailed(size));
-  for (const unsigned symbols : {1, 2, 4, 16, 64, 100, 200, 256}) add("uniform", samples::uniform(size, size, symbols));
-  for (const unsigned one_in : {8, 100}) add("sparse", sparse(size, one_in));
-  for (const unsigned width : {1, 2, 4, 8}) add("walk", walk(size, width));
-  for (const unsigned width : {2, 4, 8}) add("weights", weights(size, width));
-}
-
-void add_forced_cases(std::vector<Case>& cases, size_t size, unsigned level) {
-  for (const auto filter : {FilterChoice::none, FilterChoice::planes, FilterChoice::floats, FilterChoice::delta}) {
-    for (const unsigned width : {1, 2, 4, 8}) {
-      cases.push_back({"walk", walk(size + width, width), {level, filter, width}});
-    }
-  }
-}
-
-// The sizes run from less than a vector to many segments, with ragged ends.
-std::vector<Case> make_cases(bool quick) {
-  std::vector<Case> cases;
-  for (const unsigned level : {kDefaultLevel, kFastestLevel, kBestLevel}) {
-    const bool thorough = !quick && level == kDefaultLevel;
-    if (quick && level != kDefaultLevel) continue;
-    for (const size_t size : {1, 63, 700, 4096, 9001, 20011, 70001, 140003}) {
-      if (!thorough && size != 700 && size != 20011) continue;
-      add_automatic_cases(cases, size, level);
-      add_forced_cases(cases, size, level);
-    }
-  }
-  const size_t part = quick ? 50'001 : 170'001;
-  const Data mixed = mixture(part);
-  for (const unsigned level : {kDefaultLevel, kFastestLevel, kBestLevel}) {
-    cases.push_back({"mixed", mixed, {.level = level}});
-  }
-  cases.push_back({"text", samples::skewed(6 * part, 3), {}});
-  return cases;
-}
+using namespace crosscheck;
 
 // A record is: kind, payload size, checksum of the original, payload.
 constexpr size_t kRecordHeader = 3 * sizeof(uint64_t);
-constexpr uint64_t kSeed = 0x1234'5678'9ABC;
+
+hfb::block::Kind kind_of(const Data& record) { return static_cast<hfb::block::Kind>(record[0]); }
+hfb::Bytes payload_of(const Data& record) { return hfb::Bytes(record).subspan(kRecordHeader); }
+
+// With a base, the seed is the block's offset.
+uint64_t seed_of(const Case& test) { return test.base.empty() ? 0x1234'5678'9ABC : 0; }
 
 Data encode(hfb::block::Encoder& encoder, const hfb::kernels::Kernel& kernel, const Case& test) {
+  const MemoryBase base(test.base, test.element);
+  const auto alignment = test.base.empty() ? nullptr : base.align("");
   Data record(kRecordHeader + test.data.size());
-  const auto encoded =
-      encoder.encode(kernel, test.settings, test.data, kSeed, hfb::MutableBytes(record).subspan(kRecordHeader));
+  const auto encoded = encoder.encode(kernel, test.settings, test.data, seed_of(test),
+                                      hfb::MutableBytes(record).subspan(kRecordHeader), alignment.get());
   hfb::store_le(&record[0], static_cast<uint64_t>(encoded.kind));
   hfb::store_le<uint64_t>(&record[8], encoded.size);
   hfb::store_le(&record[16], encoded.checksum);
@@ -104,12 +41,13 @@ Data encode(hfb::block::Encoder& encoder, const hfb::kernels::Kernel& kernel, co
   return record;
 }
 
-bool decodes(hfb::block::Decoder& decoder, const hfb::kernels::Kernel& kernel, const Data& record, const Data& data) {
-  Data decoded(data.size());
-  const auto kind = static_cast<hfb::block::Kind>(record[0]);
+bool decodes(hfb::block::Decoder& decoder, const hfb::kernels::Kernel& kernel, const Data& record, const Case& test) {
+  const MemoryBase base(test.base, test.element);
+  const auto checksum = hfb::load_le<uint64_t>(&record[16]);
+  Data decoded(test.data.size());
   try {
-    const uint64_t checksum = decoder.decode(kernel, kind, hfb::Bytes(record).subspan(kRecordHeader), kSeed, decoded);
-    return decoded == data && checksum == hfb::load_le<uint64_t>(&record[16]);
+    decoder.restore(kernel, kind_of(record), payload_of(record), seed_of(test), checksum, &base, decoded);
+    return decoded == test.data;
   } catch (const std::exception& error) {
     std::printf("%s\n", error.what());
     return false;
@@ -132,26 +70,36 @@ int write_out(const Data& data) {
   throw std::runtime_error("cannot write");
 }
 
-int write_records(const std::vector<Case>& cases) {
+int write_records(const Cases& cases) {
   hfb::block::Encoder encoder;
-  for (const Case& test : cases) write_out(encode(encoder, hfb::kernels::select("portable"), test));
+  std::set<std::string> unused(std::begin(kMethods), std::end(kMethods));
+  for (const Case& test : cases) {
+    const Data record = encode(encoder, hfb::kernels::kPortable, test);
+    hfb::block::describe(kind_of(record), payload_of(record), test.data.size(), [&](std::string_view method, size_t) {
+      std::erase_if(unused, [&](const std::string& start) { return method.starts_with(start); });
+    });
+    write_out(record);
+  }
+  if (!unused.empty()) throw std::runtime_error("no case is coded as " + *unused.begin());
   return 0;
 }
 
-int check_records(const std::vector<Case>& cases, const std::vector<const hfb::kernels::Kernel*>& kernels) {
+int check_records(const Cases& cases, const std::vector<const hfb::kernels::Kernel*>& kernels) {
   hfb::block::Encoder encoder;
   hfb::block::Decoder decoder;
   size_t failures = 0;
   for (const Case& test : cases) {
     const Data record = read_record();
     for (const auto* kernel : kernels) {
+      const samples::FloatModes modes(test.rounding, test.flushes_to_zero);
       const bool same = encode(encoder, *kernel, test) == record;
-      const bool restored = decodes(decoder, *kernel, record, test.data);
+      const bool restored = decodes(decoder, *kernel, record, test);
       if (same && restored) continue;
       ++failures;
-      std::printf("%s: %s, %zu bytes, level %d, filter %d, width %u:%s%s\n", hfb::kernels::name_of(*kernel),
-                  test.name.c_str(), test.data.size(), static_cast<int>(test.settings.level),
-                  static_cast<int>(test.settings.filter), test.settings.width, same ? "" : " encodes differently",
+      std::printf("%s: %s, %zu bytes, level %d, filter %d, width %u, rounding %d, flush %d:%s%s\n",
+                  hfb::kernels::name_of(*kernel), test.name.c_str(), test.data.size(),
+                  static_cast<int>(test.settings.level), static_cast<int>(test.settings.filter), test.settings.width,
+                  test.rounding, test.flushes_to_zero, same ? "" : " encodes differently",
                   restored ? "" : " decodes wrongly");
     }
   }
@@ -163,7 +111,7 @@ int check_records(const std::vector<Case>& cases, const std::vector<const hfb::k
 int run(std::vector<std::string> arguments) {
   const bool quick = std::erase(arguments, "quick") != 0;
   const bool all = std::erase(arguments, "all") != 0;
-  if (arguments.size() == 1 && arguments[0] == "sample") return write_out(mixture(400'001));
+  if (arguments.size() == 1 && arguments[0] == "sample") return write_out(mixture(300'001));
   if (arguments.size() == 1 && arguments[0] == "write") return write_records(make_cases(quick));
   if (arguments.size() != 2 || arguments[0] != "check") {
     throw std::runtime_error("usage: crosscheck sample | write [quick] | check KERNEL [quick] [all]");

@@ -1,26 +1,28 @@
 #!/usr/bin/env bash
-# run.sh BUILD
+# run.sh BUILD [--quick]
 # Shows that the release build in the folder BUILD runs, and writes the same bytes, on CPUs other than this one.
-# Emulation shows correctness, not speed.
+# Without --quick it also runs the codec's tests there. Emulation shows correctness, not speed.
 set -euo pipefail
 # shellcheck source=tests/emulation/common.sh
 source "$(dirname "$0")/common.sh"
-(($# == 1)) || usage "run.sh BUILD"
+[[ $# == 1 || ($# == 2 && $2 == --quick) ]] || usage "run.sh BUILD [--quick]"
+quick=${2-}
 use_build "$1"
 need_packages qemu-user g++-aarch64-linux-gnu
 
 # The linker keeps any one copy of a weak symbol, so one built with wider instructions could reach an older CPU.
 # So could code that runs at start-up.
 check_isolation() {
-  local kernel=$1 table=$2 objects exported
-  mapfile -t objects < <(find "$build/src" -path "*/hufblock_codec.dir/kernels/$kernel.cpp.o")
-  ((${#objects[@]} == 1)) || fail "expected one object file for the $kernel kernel in $build"
-  exported=$(nm --demangle --defined-only --extern-only --just-symbols "${objects[0]}")
-  # The personality reference is a pointer to the C++ runtime, and holds no code.
-  [[ $(grep -vxF DW.ref.__gxx_personality_v0 <<<"$exported") == "hfb::kernels::$table" ]] ||
-    fail "the $kernel kernel must export its table and nothing else, but exports:"$'\n'"$exported"
-  [[ $(objdump --section-headers "${objects[0]}") != *.init_array* ]] || fail "the $kernel kernel runs code at start-up"
-  echo "$kernel: exports only its table"
+  local kernel=$1 objects object exported
+  objects=("$build/src/CMakeFiles/hufblock_$kernel.dir/kernels/loops"/*.o)
+  for object in "${objects[@]}"; do
+    # The personality reference is a pointer to the C++ runtime, and holds no code.
+    exported=$(nm --demangle --defined-only --extern-only --just-symbols "$object" | grep -vxF DW.ref.__gxx_personality_v0)
+    [[ $exported == *" hfb::kernels::built_loops<"* && $exported != *$'\n'* ]] ||
+      fail "$object must export its table and nothing else, but exports:"$'\n'"$exported"
+    [[ $(objdump --section-headers "$object") != *.init_array* ]] || fail "$object runs code at start-up"
+  done
+  echo "$kernel: each of ${#objects[@]} families exports only its table"
 }
 
 # check_command CPU KERNEL MISSING_KERNEL...
@@ -54,30 +56,30 @@ check_aarch64() {
   quietly cmake -S "$root" -B "$cross" -DHUFBLOCK_CODEC_ONLY=ON -DHUFBLOCK_WERROR=ON -DCMAKE_SYSTEM_NAME=Linux \
     -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc \
     -Dxsimd_DIR="$(sed -n 's/^xsimd_DIR:[A-Z]*=//p' "$build/CMakeCache.txt")" \
-    -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)"
-  build_programs "$cross"
+    -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)" \
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+  build_programs "$cross" crosscheck
   qemu-aarch64 "$cross/tests/emulation/crosscheck" check neon all <"$work/records"
+  [[ $quick ]] && return
+  build_programs "$cross"
   qemu-aarch64 "$cross/tests/emulation/codec_tests" "$light_tests"
 }
 
 command=$build/hufblock
 [[ -x $command ]] || fail "$command is missing: build first"
-build_programs "$build"
+build_programs "$build" crosscheck
 "$programs/crosscheck" sample >"$work/sample"
 "$programs/crosscheck" write >"$work/records"
 "$programs/crosscheck" write quick >"$work/quick-records"
 
-check_isolation avx2 kAvx2
-check_isolation avx512 kAvx512
-check_command qemu64 portable avx2 avx512 neon
+for kernel in avx2 avx512bw avx512; do check_isolation "$kernel"; done
+check_command qemu64 portable avx2 avx512bw avx512 neon
 haswell=Nehalem,+xsave,+avx,+avx2,+bmi1,+bmi2
-check_command "$haswell" avx2 avx512 neon
+check_command "$haswell" avx2 avx512bw avx512 neon
 [[ $(qemu-x86_64 -cpu "${haswell/+xsave/-xsave}" "$command" --version) == *portable* ]] ||
   fail "AVX2 must not be used where the OS does not save its registers"
 check_aarch64
 
-if [[ $("$command" --version) == *avx512* ]]; then
-  "$programs/crosscheck" check avx512 all <"$work/records"
-else
-  "$root/tests/emulation/avx512.sh" "$build"
-fi
+native=$("$command" --version | grep -owE 'avx512|avx512bw|avx2|portable' | head -n 1)
+"$programs/crosscheck" check "$native" all <"$work/records"
+[[ $quick && $native == avx512 ]] || "$root/tests/emulation/avx512.sh" "$build" "${@:2}"

@@ -4,10 +4,7 @@
 #include <cmath>
 
 #include "filter/rig.hpp"
-
-#if defined(__x86_64__)
-#include <xmmintrin.h>
-#endif
+#include "support/float_modes.hpp"
 
 using elements::BlockRig;
 using elements::bytes_of;
@@ -18,6 +15,7 @@ using elements::quotients;
 using elements::walk;
 using hfb::block::Settings;
 using samples::Data;
+using samples::FloatModes;
 using samples::operator+;  // NOLINT(misc-unused-using-decls): the check misses operators
 
 namespace {
@@ -103,41 +101,6 @@ Data decimals_with_specials(size_t width) {
   for (size_t i = 0; i < floats.size(); i += 50) floats[i] = specials[i / 50 % specials.size()];
   return bytes_of(floats, width);
 }
-
-// Sets this thread's rounding and its handling of subnormals, as PyTorch and libraries built with -ffast-math do.
-class FloatModes {
- public:
-  FloatModes(int rounding, bool flush) {
-    std::fegetenv(&saved_);
-    std::fesetround(rounding);
-    std::feclearexcept(FE_ALL_EXCEPT);
-    if (flush) set_control(control() | kFlushBits);
-  }
-  FloatModes(const FloatModes&) = delete;
-  FloatModes& operator=(const FloatModes&) = delete;
-  ~FloatModes() { std::fesetenv(&saved_); }
-
-#if defined(__x86_64__)
-  static constexpr uint64_t kFlushBits = 0x8040;  // flush to zero, and denormals are zero
-  static uint64_t control() { return _mm_getcsr(); }
-  static void set_control(uint64_t bits) { _mm_setcsr(static_cast<unsigned>(bits)); }
-#elif defined(__aarch64__)
-  static constexpr uint64_t kFlushBits = 3 << 24;  // flush to zero, and default NaNs
-  static uint64_t control() {
-    uint64_t bits = 0;
-    asm volatile("mrs %0, fpcr" : "=r"(bits));
-    return bits;
-  }
-  static void set_control(uint64_t bits) { asm volatile("msr fpcr, %0" : : "r"(bits)); }
-#else
-  static constexpr uint64_t kFlushBits = 0;
-  static uint64_t control() { return static_cast<uint64_t>(std::fegetround()); }
-  static void set_control(uint64_t /*bits*/) {}
-#endif
-
- private:
-  std::fenv_t saved_{};
-};
 
 Settings at_level(unsigned level) {
   Settings settings;

@@ -15,8 +15,10 @@ inline Data log_lines(size_t size, uint64_t seed) {
   Random random(seed);
   std::string text;
   for (uint64_t time = 1700000000000; text.size() < size; time += random.below(900)) {
-    text += std::to_string(time) + (random.below(9) == 0 ? " WARN  " : " INFO  ") + kMessages[random.below(5)] +
-            std::to_string(random.below(300)) + "\n";
+    // One draw to a statement, because compilers evaluate operands in different orders.
+    const std::string number = std::to_string(random.below(300));
+    const char* message = kMessages[random.below(5)];
+    text += std::to_string(time) + (random.below(9) == 0 ? " WARN  " : " INFO  ") + message + number + "\n";
   }
   return {text.begin(), text.begin() + static_cast<ptrdiff_t>(size)};
 }
