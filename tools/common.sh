@@ -26,11 +26,16 @@ configure() {
     "${@:2}"
 }
 
-# One build under ASan and UBSan serves both the tests and the fuzzers. It compiles each target as one file, for speed.
+# configure_instrumented FOLDER FLAGS [OPTION...]: the same for clang. It compiles each target as one file, for speed.
+configure_instrumented() {
+  configure "$1" -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="$2" \
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_FIND_PACKAGE_benchmark=ON "${@:3}"
+}
+
+# One build under ASan and UBSan serves both the tests and the fuzzers.
 configure_sanitized() {
-  configure "$sanitize_build" -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all" \
-    -DHUFBLOCK_FUZZ=ON -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_FIND_PACKAGE_benchmark=ON
+  configure_instrumented "$sanitize_build" \
+    "-O1 -gline-tables-only -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all" -DHUFBLOCK_FUZZ=ON
 }
 
 # Makes $venv hold the packages of tools/requirements.txt.

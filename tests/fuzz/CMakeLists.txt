@@ -3,6 +3,15 @@ if(NOT HUFBLOCK_FUZZ)
   return()
 endif()
 
+# Instrumenting a kernel takes most of its build time, which is wasted if this CPU cannot run it.
+if(TARGET hufblock_avx512)
+  include(CheckCSourceRuns)
+  check_c_source_runs([[int main(void) { return !__builtin_cpu_supports("avx512vbmi2"); }]] HUFBLOCK_RUNS_AVX512)
+  if(NOT HUFBLOCK_RUNS_AVX512)
+    target_compile_options(hufblock_avx512 PRIVATE -fno-sanitize=all -g0)
+  endif()
+endif()
+
 function(hufblock_fuzz_program name source)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
   target_include_directories(${name} PRIVATE ..)

@@ -42,9 +42,7 @@ fuzz() {
 # Counting lines would slow the fuzzers, so a build of its own replays their corpora.
 report_coverage() {
   local build=$root/build-coverage programs=()
-  configure "$build" -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_CXX_FLAGS="-O0 -fprofile-instr-generate -fcoverage-mapping" -DHUFBLOCK_FUZZ=ON \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_FIND_PACKAGE_benchmark=ON
+  configure_instrumented "$build" "-O0 -fprofile-instr-generate -fcoverage-mapping" -DHUFBLOCK_FUZZ=ON
   cmake --build "$build" --target "${targets[@]/%/_fuzzer}"
   cd "$build/tests/fuzz"
   for target in "${targets[@]}"; do
