@@ -130,7 +130,8 @@ void register_stages(const std::vector<Input>& inputs) {
   const Registrar stages(inputs);
   stages.add("count_all", [](Piece& p, Memory&) { return kernels::count_all(p.bytes); });
   stages.add("count_sample", [](Piece& p, Memory&) { return kernels::count_sample(p.bytes, 16, 0); });
-  stages.add("choose_filter", [](Piece& p, Memory&) { return filter::Chooser(p.bytes, {}, {}).next(0, kPiece); });
+  stages.add("choose_filter",
+             [](Piece& p, Memory&) { return filter::Chooser(p.bytes, {}, nullptr, {}).next(0, kPiece); });
   stages.add("entropy", [](Piece& p, Memory&) { return huffman::source_entropy(p.counts); });
   stages.add("optimal_lengths", [](Piece& p, Memory&) { return huffman::optimal_lengths(p.counts); });
   stages.add("priced_lengths", [](Piece& p, Memory&) { return huffman::priced_lengths(p.counts, kPrices); });
