@@ -1,5 +1,7 @@
 find_package(TBB REQUIRED)
 hufblock_test(api_test SOURCES api_test.cpp host_test.cpp allocations.cpp LIBRARIES hufblock::hufblock TBB::tbb)
+# Inlined, its operator delete would look to the compiler like a free() of what came from new.
+set_source_files_properties(allocations.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   target_compile_definitions(api_test PRIVATE HUFBLOCK_SANITIZED)
 endif()

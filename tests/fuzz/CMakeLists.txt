@@ -3,6 +3,17 @@ if(NOT HUFBLOCK_FUZZ)
   return()
 endif()
 
+# No fuzzer runs the command's own code, and no loop over data lives there.
+target_compile_options(hufblock_cli PRIVATE -O0 -fno-sanitize=fuzzer-no-link)
+
+# The unrolled loops take more than twice as long to build with these checks, and ASan sees the accesses that they guard.
+foreach(isa portable avx2 avx512bw avx512 neon)
+  if(TARGET hufblock_${isa})
+    target_compile_options(hufblock_${isa} PRIVATE -fno-sanitize=null,object-size,pointer-overflow
+                                                   -fno-sanitize-coverage=trace-cmp -Wno-unused-command-line-argument)
+  endif()
+endforeach()
+
 # Instrumenting a kernel takes most of its build time, which is wasted if this CPU cannot run it.
 if(TARGET hufblock_avx512)
   include(CheckCSourceRuns)
