@@ -72,7 +72,9 @@ Scout::Repeat Scout::repeat_at(size_t at, size_t from, size_t to) {
   if (source == 0 || source >= at || at < from) return {};
   const size_t after = loops_->common_length(block + at, block + source, to - at);
   size_t before = 0;
-  while (before < std::min(at - from, source) && block[at - before - 1] == block[source - before - 1]) ++before;
+  const size_t room = std::min(at - from, source);
+  while (before + 8 <= room && std::memcmp(block + at - before - 8, block + source - before - 8, 8) == 0) before += 8;
+  while (before < room && block[at - before - 1] == block[source - before - 1]) ++before;
   return {at - before, before + after, at - source};
 }
 

@@ -64,6 +64,20 @@ HFB_INLINE void interleave(ByteVec<Isa> (&v)[Width]) {
   Isa::after_zips(v);
 }
 
+// Stored planes lie in the compressed data, which is seldom in the cache, and the processor's own fetching stops at
+// each page. This asks early for what a step will need. It may reach past the ends, which a fetch ignores.
+template <size_t Step, size_t Width>
+HFB_INLINE void fetch_ahead(const uint8_t* const* planes, size_t at, const uint8_t* elements) {
+  constexpr size_t kAhead = 1024;  // symbols
+  const auto fetch = [](const uint8_t* base, size_t offset) HFB_LAMBDA {
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(base) + offset));
+  };
+  HFB_UNROLL
+  for (size_t k = 0; k < Width; ++k) fetch(planes[k], at + kAhead);
+  HFB_UNROLL
+  for (size_t line = 0; line < Step * Width; line += 64) fetch(elements, (at + kAhead) * Width + line);
+}
+
 // Filters one vector for each plane. For differences, the element before `elements` must be readable.
 template <class Isa, class T, Transform Kind>
 HFB_INLINE void filter_step(const uint8_t* elements, uint8_t* const (&planes)[sizeof(T)], size_t at) {
@@ -118,7 +132,10 @@ void to_planes(const uint8_t* elements, size_t n, uint8_t* const* plane_starts) 
     }
     if (i == 0) break;
   }
-  for (size_t i = kStep; i < whole; i += kStep) filter_step<Isa, T, Kind>(elements + i * sizeof(T), planes, i);
+  for (size_t i = kStep; i < whole; i += kStep) {
+    fetch_ahead<kStep, sizeof(T)>(planes, i, elements);
+    filter_step<Isa, T, Kind>(elements + i * sizeof(T), planes, i);
+  }
 }
 
 template <class Isa, class T, Transform Kind>
@@ -128,7 +145,10 @@ void from_planes(const uint8_t* const* plane_starts, size_t n, uint8_t* elements
   __builtin_memcpy(planes, plane_starts, sizeof planes);
   RunningSum<T> sum;
   size_t i = 0;
-  for (; i + kStep <= n; i += kStep) unfilter_step<Isa, T, Kind>(planes, i, elements + i * sizeof(T), sum);
+  for (; i + kStep <= n; i += kStep) {
+    fetch_ahead<kStep, sizeof(T)>(planes, i, elements);
+    unfilter_step<Isa, T, Kind>(planes, i, elements + i * sizeof(T), sum);
+  }
   if (i < n) {
     uint8_t copy[kStep * sizeof(T)];
     unfilter_step<Isa, T, Kind>(planes, i, copy, sum);
