@@ -74,8 +74,10 @@ size_t StretchEncoder::encode_stretch(size_t start, size_t limit) {
     const bool within_reach = block_.size() <= kReachOfTables;
     const bool settled = matched_last_ && is_textual(stretch) && within_reach;
     const bool may_skim = within_reach || !is_textual(stretch);
+    // A plan's price leaves out the headers of its constant planes, which a repeat would save.
+    const Cost cost = stretch.plan ? std::max(stretch.cost, kBit / 128) : stretch.cost;
     const match::Outlook outlook =
-        settled ? match::Outlook{} : scout_.look(from, stretch.end, stretch.cost, width % 2 != 0, may_skim);
+        settled ? match::Outlook{} : scout_.look(from, stretch.end, cost, width % 2 != 0, may_skim);
     const Plan searches = plan(stretch, outlook);
     if (searches.long_only) {
       matched = try_matches(from, stretch, finder_.find_long(from, stretch.end, width), options_);

@@ -149,19 +149,17 @@ Stretch Chooser::next_alike(size_t start, size_t limit) {
   const PricedPlan& plan = planned_.result;
   if (plan.plan && is_planned && planner_->still_suits(extent)) return {end, last_.choice, plan.cost, plan.plan};
 
-  // Compressed and encrypted data is common, and quick to store, so it must not wait for any search.
-  if (allows(Filter{}) && period_of(roughness) == 0 && kernels::looks_like_noise(extent.bytes()) &&
-      looks_unstructured(Sample(block_, start, end, kGlanceRuns), roughness)) {
-    return {end, {}};
-  }
-
   const Choice before = last_.choice;
   // Tensors of other scales and shapes follow each other, but floats stay floats.
   const int tolerated = before.filter.transform == Transform::rotate ? 2 * kWorthWeighing : kWorthWeighing;
   if (plan.plan || end - start > last_.trusted_for || distance(roughness, last_roughness_) > tolerated) {
     const size_t most = options_.search == Search::quick ? 32 : kSampleRuns;
     const size_t runs = (end - start) * kSampleRuns / kMaxSegment;
-    last_ = choose(Sample(block_, start, end, std::clamp(runs, kGlanceRuns, most)));
+    const Sample sample(block_, start, end, std::clamp(runs, kGlanceRuns, most));
+    // Compressed and encrypted data is common, and quick to store, so it must not wait for the weighing.
+    const bool is_noise = allows(Filter{}) && period_of(roughness) == 0 && kernels::looks_like_noise(extent.bytes()) &&
+                          looks_unstructured(sample.thinned(kGlanceRuns), roughness);
+    last_ = is_noise ? Verdict{{}, 8 * kBit, 0} : choose(sample);
     last_roughness_ = roughness;
   }
   if (planner_ != nullptr && (plan.plan || !is_planned || last_.choice.filter.width() != before.filter.width())) {

@@ -44,6 +44,19 @@ class Probe {
   const uint8_t* places_[kSets][kProbePlaces];
 };
 
+// In a smooth image a row that is off by one scores almost as well, yet codes much worse. So the last choice is made at
+// several times as many places.
+size_t best_neighbour(const kernels::Kernel& kernel, Bytes stretch, size_t record_size, size_t row) {
+  constexpr size_t kProbes = 5;
+  std::array<int, 3> scores{};
+  for (size_t k = 1; k <= kProbes; ++k) {
+    const Probe probe(kernel, stretch.subspan(k * stretch.size() / 61), (row + 1) * record_size);
+    for (size_t i = 0; i < scores.size(); ++i) scores[i] += probe.measure((row - 1 + i) * record_size);
+  }
+  const auto* best = std::min_element(scores.data(), scores.data() + scores.size());
+  return *best < scores[1] ? row - 1 + static_cast<size_t>(best - scores.data()) : row;
+}
+
 }  // namespace
 
 size_t find_period(const kernels::Kernel& kernel, Bytes stretch, size_t width, int divisor) {
@@ -102,7 +115,8 @@ size_t find_row(const kernels::Kernel& kernel, Bytes stretch, size_t record_size
       if (score < least) least = score, row = lag;
     }
   }
-  return row;
+  // Among short rows, the nearer neighbour would win just by being nearer.
+  return row < 64 ? row : best_neighbour(kernel, stretch, record_size, row);
 }
 
 }  // namespace hfb::filter

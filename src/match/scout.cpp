@@ -124,6 +124,8 @@ Outlook Scout::look(size_t from, size_t to, Cost cost, bool any_distance, bool m
                               static_cast<uint32_t>(repeat.distance)});
     }
   }
+  // Skimming sees a rare repeat only if it also saw its source, so half as often.
+  outlook.short_repeats = std::min(step * outlook.short_repeats, outlook.anchors - outlook.long_repeats);
   saw_long_repeat_ = saw_long_repeat_ || outlook.long_repeats != 0;
   outlook.far_repeats = far_repeats_;
   return outlook;

@@ -41,12 +41,17 @@ HFB_INLINE uint32_t difference_at(const uint8_t* source, uint64_t word) {
   return read<uint32_t>(source) ^ static_cast<uint32_t>(word);
 }
 
-// A candidate turns out too short only if another thread changes the input. The search then moves on without entering
-// anything: a position that is entered too early would match itself up to the end, and take quadratic time.
-HFB_INLINE bool is_spoilt(size_t length, size_t& at) {
-  if (HFB_LIKELY(length >= kShortestMatch)) return false;
+// Moves `at` to the candidate's start, and returns its whole length. It turns out too short only if another thread
+// changes the input. Then the result is 0 and the search must move on without entering anything: a position that is
+// entered too early would match itself up to the end, and take quadratic time.
+template <class Isa>
+HFB_INLINE size_t take(Candidate best, const uint8_t* block, size_t to, size_t& at, size_t& distance) {
+  at += best.step();
+  distance = at - best.source();
+  const size_t length = extended<Isa>(block, at, best.source(), to, best.reach() - best.step());
+  if (HFB_LIKELY(length >= kShortestMatch)) return length;
   at += kShortestMatch;
-  return true;
+  return 0;
 }
 
 template <class Isa>
@@ -81,10 +86,8 @@ Match* search_greedy(SearchState& state, uint32_t from, uint32_t to, Match* out)
         Candidate::of<Isa>(block, at, 0, first_source)
             .or_better(Candidate::of<Isa>(block, at, 1, second_source), -2)
             .or_better(Candidate::of<Isa>(block, at, 1, repeat_source), repeat_difference == 0 ? kRepeatHeadStart : -2);
-    at += best.step();
-    distance = at - best.source();
-    const size_t length = extended<Isa>(block, at, best.source(), to, best.reach() - best.step());
-    if (is_spoilt(length, at)) continue;
+    const size_t length = take<Isa>(best, block, to, at, distance);
+    if (length == 0) continue;
     const size_t end = list_match(block, at, best.source(), length, literals, out);
     if (end >= stop) break;
     table[hash(read<uint64_t>(block + at + 2))] = static_cast<uint32_t>(at + 2);
@@ -128,10 +131,8 @@ Match* search_paired(SearchState& state, uint32_t from, uint32_t to, Match* out)
             .or_better(Candidate::of<Isa>(block, at, 0, long_source), 0)
             .or_better(Candidate::of<Isa>(block, at, 1, next_source), -2)
             .or_better(Candidate::of<Isa>(block, at, 1, repeat_source), repeat_difference == 0 ? kRepeatHeadStart : -2);
-    at += best.step();
-    distance = at - best.source();
-    const size_t length = extended<Isa>(block, at, best.source(), to, best.reach() - best.step());
-    if (is_spoilt(length, at)) continue;
+    const size_t length = take<Isa>(best, block, to, at, distance);
+    if (length == 0) continue;
     const size_t end = list_match(block, at, best.source(), length, literals, out);
     if (end >= stop) break;
     enter(at + 1);
