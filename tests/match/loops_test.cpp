@@ -209,19 +209,25 @@ TEST_CASE("every search finds real matches, the same on every kernel, and reads 
   }
 }
 
-// With so few symbols, candidates of 3 and of 4 bytes often meet, and every position has a match.
-TEST_CASE("no search loses its way among short candidates") {
-  const Data data = samples::uniform(40000, 1, 3);
-  for (const auto search : {&SearchLoops::greedy, &SearchLoops::paired, &SearchLoops::rows}) {
-    match::Finder finder;
-    finder.start_block(*available()[0], {search, 10, 7, 4, 1}, data);
-    size_t end = 0;
-    size_t longest_run = 0;
-    for (const Match& match : finder.find_all(0, data.size(), {})) {
-      longest_run = std::max(longest_run, match.start - end);
-      end = match.start + match.length;
-    }
-    CHECK(std::max(longest_run, data.size() - end) < 300);
+TEST_CASE("the paired search takes 4 bytes over a nearer 3, and goes on finding matches") {
+  Data data = samples::uniform(1000, 1);
+  std::copy_n(&data[32], 4, &data[8]);
+  std::copy_n(&data[32], 3, &data[16]);
+  std::copy_n(&data[40], 50, &data[100]);
+  for (const Kernel* kernel : available()) {
+    std::vector<uint32_t> long_table(1 << 14, 8);
+    std::vector<uint32_t> short_table(1 << 13, 16);
+    SearchState state{};
+    state.block = data.data();
+    state.positions = long_table.data();
+    state.second = short_table.data();
+    state.bits = 14;
+    state.hashed = 7;
+    std::vector<Match> matches(250, Match{0, 0, 1});
+    const Match* end = kernel->loops<SearchLoops>().paired(state, 32, 1000, &matches[1]);
+    REQUIRE(end - &matches[1] == 2);
+    CHECK((matches[1].distance == 24 && matches[1].length == 4));
+    CHECK((matches[2].distance == 60 && matches[2].length == 50));
   }
 }
 
