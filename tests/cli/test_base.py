@@ -125,6 +125,12 @@ def test_the_archive_of_the_base_itself_is_said_to_be_no_copy():
     )
 
 
+def test_recursion_skips_the_base_and_so_keeps_a_real_archive_of_it():
+    copy = read(write("old.hfb", pack(OLD)))
+    assert run("-rf", "--rm", "--base=old", ".").stderr == "hufblock: ./old: is the base; skipped\n"
+    assert (names(), read("old.hfb")) == (["new.hfb", "old", "old.hfb"], copy)
+
+
 @pytest.fixture
 def links():
     write("dir/sub/file", OLD)

@@ -74,6 +74,11 @@ class Planner {
     return settings_.mode == Mode::compress && base_.encloses(directory);
   }
 
+  // So would the base's own, and with -f it could replace a real copy. A link to the base is a file like any other.
+  [[nodiscard]] bool is_only_name_of_base(const FileStatus& entry) const {
+    return settings_.mode == Mode::compress && S_ISREG(entry.st_mode) && entry.st_nlink == 1 && base_.contains(entry);
+  }
+
   [[nodiscard]] bool is_stdout(const FileStatus& status) const { return stdout_ && overlaps(status, *stdout_); }
 
   [[nodiscard]] bool wants_name(const std::string& path) const {
@@ -106,6 +111,7 @@ class Planner {
       return walk(path, mirror + split_path(path).name + '/');
     }
     if (!wants_name(path)) return;
+    if (is_only_name_of_base(*status)) return warn(path + ": is the base; skipped");
     if (S_ISLNK(status->st_mode)) {
       if (!follows_links(settings_)) return warn(path + ": is a symbolic link; skipped");
       status = status_of(path);
