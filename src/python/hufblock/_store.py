@@ -52,6 +52,11 @@ class Store:
         except (FileNotFoundError, NotADirectoryError):
             return None
 
+    def place(self, name: str) -> str:
+        """The same for all ways to spell one name. On a disk, those may lead through links to folders, or ".."."""
+        folder, last = os.path.split(name)
+        return os.path.join(os.path.realpath(folder), last) if self.is_local else name
+
     def children(self, folder: str) -> list[Entry]:
         self.fs.invalidate_cache(folder)
         entries = [{**entry, "name": entry["name"].rstrip("/")} for entry in self.fs.ls(folder, detail=True)]

@@ -6,11 +6,11 @@ from typing import Any
 
 from fsspec import AbstractFileSystem
 
-from ._store import os_error
+from ._store import Store, os_error
 
 
 class Plan(AbstractFileSystem):  # type: ignore[misc]
-    """Runs fsspec's own `copy` or `put`, whose rules pair sources with targets, and only notes the pairs."""
+    """Runs fsspec's own `copy`, `put` or `get`, whose rules pair sources with targets, and only notes the pairs."""
 
     cachable = False
 
@@ -26,12 +26,12 @@ class Plan(AbstractFileSystem):  # type: ignore[misc]
     def cp_file(self, source: str, target: str, **_: Any) -> None:
         self.pairs.append((source, target))
 
-    put_file = cp_file
+    put_file = get_file = cp_file
 
 
-def check_distinct(writes: Iterable[tuple[str, str]]) -> None:
+def check_distinct(store: Store, writes: Iterable[tuple[str, str]]) -> None:
     """Refuse two sources for one target, of which only the last would be kept."""
     sources: dict[str, str] = {}
     for source, target in writes:
-        if sources.setdefault(target, source) != source:
-            raise os_error(errno.EEXIST, target, f"both {sources[target]} and {source} would be stored as one file")
+        if (first := sources.setdefault(store.place(target), source)) != source:
+            raise os_error(errno.EEXIST, target, f"both {first} and {source} would be stored as one file")

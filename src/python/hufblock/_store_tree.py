@@ -224,10 +224,11 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
 
     def _checked(self, pairs: list[tuple[Entry, str]]) -> list[tuple[Entry, str]]:
         files = [(entry["name"], target) for entry, target in pairs if not is_folder(entry)]
-        check_distinct(files)
-        sources = {source for source, _ in files}
+        check_distinct(self._store, files)
+        place = self._store.place
+        sources = {place(source) for source, _ in files}
         for source, target in files:
-            if target in sources and target != source:
+            if place(target) in sources and place(target) != place(source):
                 raise os_error(errno.EEXIST, target, f"{source} would replace another of the sources")
         return [(entry, target) for entry, target in pairs if entry["name"] != target]
 

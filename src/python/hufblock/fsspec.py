@@ -22,7 +22,7 @@ from ._open import parse_mode, parse_options
 from ._outputs import Output, path_output
 from ._reading import IndexedContent, RawContent, open_content
 from ._sources import positioned_reads
-from ._store import Entry, is_folder, os_error, version_of
+from ._store import Entry, Store, is_folder, os_error, version_of
 from ._store_index import Index, IndexCache
 from ._store_names import SUFFIX
 from ._store_outputs import store_output
@@ -233,7 +233,7 @@ class HufblockFileSystem(ArchiveTree):
     def pipe(self, path: Any, value: Any = None, **kwargs: Any) -> None:
         values = path if isinstance(path, dict) else {path: value}
         targets = {name: self._target(name) for name in values}
-        check_distinct(targets.items())
+        check_distinct(self._store, targets.items())
         for name, target in targets.items():
             self.pipe_file(target, values[name], **kwargs)
 
@@ -254,8 +254,33 @@ class HufblockFileSystem(ArchiveTree):
         targets = [self._clean(name) if os.path.isdir(source) else self._target(name) for source, name in plan.pairs]
         folders = {target: source for source, target in zip(sources, targets, strict=True) if os.path.isdir(source)}
         files = [pair for pair in zip(sources, targets, strict=True) if not os.path.isdir(pair[0])]
-        check_distinct([*((source, target) for target, source in folders.items()), *files])
+        check_distinct(self._store, [*((source, target) for target, source in folders.items()), *files])
         super().put(sources, targets, callback=callback, **kwargs)
+
+    def get(
+        self,
+        rpath: Any,
+        lpath: Any,
+        recursive: bool = False,
+        callback: Any = DEFAULT_CALLBACK,
+        maxdepth: int | None = None,
+        **kwargs: Any,
+    ) -> None:
+        folders: set[str] = set()
+
+        def expand_path(paths: Any, recursive: bool, maxdepth: int | None) -> list[str]:
+            found = self._expand(paths, recursive, maxdepth)
+            folders.update(name for name, entry in found.items() if is_folder(entry))
+            return list(found)
+
+        plan = Plan(self._clean, self.isdir, expand_path)
+        plan.get(rpath, lpath, recursive, maxdepth=maxdepth)
+        files = [
+            (name, os.fspath(target)) for name, target in plan.pairs if not (name in folders or isfilelike(target))
+        ]
+        check_distinct(Store(LocalFileSystem()), files)
+        sources, targets = [source for source, _ in plan.pairs], [target for _, target in plan.pairs]
+        super().get(sources, targets, callback=callback, **kwargs)
 
     def get_file(
         self, rpath: str, lpath: Any = None, callback: Any = DEFAULT_CALLBACK, outfile: Any = None, **kwargs: Any

@@ -214,6 +214,32 @@ def test_a_move_never_removes_what_it_has_just_written(place):
     assert not place.fs.exists(place / "d")
 
 
+@pytest.mark.parametrize("method", ["cp", "mv"])
+@pytest.mark.parametrize("alias", ["link", "d/../d"])
+def test_another_way_to_a_folder_does_not_hide_a_clash(on_file, method, alias):
+    files = archives("d/x.hfb", "d/y.hfb")
+    on_file.fill(files)
+    os.symlink("d", on_file / "link")
+    sources = [on_file / "d/x", on_file / "d/y"]
+    with pytest.raises(FileExistsError, match="another of the sources"):
+        getattr(on_file.fs, method)(sources, [on_file / f"{alias}/y", on_file / "d/z"])
+    with pytest.raises(FileExistsError, match="both"):
+        getattr(on_file.fs, method)(sources, [on_file / f"{alias}/z", on_file / "d/z"])
+    os.unlink(on_file / "link")
+    assert on_file.files() == files
+
+
+def test_two_downloads_to_one_file_are_refused(place, tmp_path):
+    place.fill(archives("s/x.hfb", "t/x.hfb"))
+    with pytest.raises(FileExistsError, match="both"):
+        place.fs.get([place / "s/x", place / "t/x"], f"{tmp_path}/down/")
+    assert not (tmp_path / "down").exists()
+
+    place.fill(archives("s/d/y.hfb", "t/d/z.hfb"))
+    place.fs.get([place / "s/d", place / "t/d"], f"{tmp_path}/down/", recursive=True)
+    assert (tmp_path / "down/y").read_text() + (tmp_path / "down/z").read_text() == "s/d/y.hfbt/d/z.hfb"
+
+
 def test_a_failed_download_keeps_the_local_file(place, tmp_path, content):
     damaged = bytearray(hufblock.compress(content, block_size=65536))
     damaged[len(damaged) // 2] ^= 1
