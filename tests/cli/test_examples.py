@@ -54,7 +54,7 @@ def damage(name, block):
 
 @pytest.fixture
 def inputs():
-    for name in ("model.safetensors", "step1.safetensors", "step2.safetensors"):
+    for name in ("model.safetensors", "tuned.safetensors", "step1.safetensors", "step2.safetensors"):
         write(name)
     for folder in ("checkpoints", "data", "step1", "step2"):
         write(f"{folder}/part")

@@ -1,7 +1,8 @@
-"""Streams beyond 4 GiB, and the memory that they take."""
+"""Long streams, also beyond 4 GiB, and the time and memory that they take."""
 
 import json
 import os
+import resource
 import subprocess
 import threading
 import time
@@ -15,15 +16,16 @@ pytestmark = [pytest.mark.slow, pytest.mark.native]
 
 MEMORY_LIMIT = 32 << 20
 STALL_SECONDS = 3
+PIECE = 1_000_003
 
 
-def write_stream(target, size):
+def write_stream(target, size, period=PIECE, stamp=0):
     """Writes `size` bytes in which no two blocks are alike, and returns their CRC."""
-    piece = bytearray(sample(1_000_003))
+    piece = bytearray((sample(period) * (PIECE // period + 1))[:PIECE])
     crc = 0
     with open(target, "wb") as file:
         for offset in range(0, size, len(piece)):
-            piece[:8] = offset.to_bytes(8, "little")
+            piece[:8] = (offset + stamp).to_bytes(8, "little")
             part = memoryview(piece)[: size - offset]
             crc = zlib.crc32(part, crc)
             file.write(part)
@@ -45,16 +47,19 @@ class Measured:
             self.peak = int(fields[0]) << 10
             time.sleep(0.005)
 
-    def check(self):
+    def check(self, memory_limit=MEMORY_LIMIT):
         self.watcher.join()
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
         finish(self.process)
-        print(f"{self.process.args[1:]}: {self.peak / 2**20:.1f} MiB")
-        assert 0 < self.peak <= MEMORY_LIMIT
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        self.seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+        print(f"{self.process.args[1:]}: {self.peak / 2**20:.1f} MiB, {self.seconds:.2f} s of CPU")
+        assert 0 < self.peak <= memory_limit
 
 
-def read_with_a_stall(file):
+def read_with_a_stall(file, seconds=STALL_SECONDS):
     """Returns the size and the CRC of all that comes, after leaving the writer blocked for a while."""
-    time.sleep(STALL_SECONDS)
+    time.sleep(seconds)
     size = crc = 0
     while part := file.read1(1 << 20):
         size += len(part)
@@ -62,20 +67,41 @@ def read_with_a_stall(file):
     return size, crc
 
 
-@pytest.mark.parametrize("size", [500 * 10**6, 5 << 30])
-def test_a_stream_goes_through_pipes_in_bounded_memory(size):
+def through_pipes(size, *args, stall=STALL_SECONDS, **kind):
+    """Compresses a stream and restores it. Returns both runs, to be checked."""
     reading, writing = os.pipe()
-    packer = Measured(stdin=reading)
+    packer = Measured(*args, stdin=reading)
     os.close(reading)
-    unpacker = Measured("-d", stdin=packer.process.stdout)
+    unpacker = Measured("-d", *args, stdin=packer.process.stdout)
     sent = []
-    feeder = threading.Thread(target=lambda: sent.append(write_stream(writing, size)))
+    feeder = threading.Thread(target=lambda: sent.append(write_stream(writing, size, **kind)))
     feeder.start()
-    received = read_with_a_stall(unpacker.process.stdout)
+    received = read_with_a_stall(unpacker.process.stdout, stall)
     feeder.join()
     assert received == (size, sent[0])
-    packer.check()
-    unpacker.check()
+    return packer, unpacker
+
+
+@pytest.mark.parametrize("size", [500 * 10**6, 5 << 30])
+def test_a_stream_goes_through_pipes_in_bounded_memory(size):
+    for side in through_pipes(size):
+        side.check()
+
+
+@pytest.mark.parametrize("option", [*(f"-{level}" for level in range(1, 10)), "--base=base.hfb"])
+def test_ten_times_the_input_takes_ten_times_as_long_and_no_more_memory(option, size=10**8):
+    period = 2003  # Repeats make the high levels quick, and the base small.
+    runs = []
+    for length in (size, 10 * size):
+        if "base" in option:
+            base = start("-fo", "base.hfb")
+            write_stream(os.dup(base.stdin.fileno()), length, period, stamp=1)
+            finish(base)
+        runs.append(through_pipes(length, option, stall=0.2, period=period))
+        for side in runs[-1]:
+            side.check(64 << 20)
+    for short, long in zip(*runs, strict=True):
+        assert long.seconds < 20 * short.seconds and long.peak < short.peak + (8 << 20)
 
 
 @pytest.mark.parametrize("size", [500 * 10**6, 5 * 10**9])
@@ -85,7 +111,7 @@ def test_a_file_goes_both_ways_in_bounded_memory(size):
         Measured("a").check()
         os.remove("a")
         assert json.loads(run("-l", "--json", "a.hfb").stdout)[0]["original_size"] == size
-        last = (size - 1) // 1_000_003 * 1_000_003
+        last = (size - 1) // PIECE * PIECE
         assert run("--range", f"{last}:8", "a.hfb").stdout == last.to_bytes(8, "little")
         stalled = Measured("-dc", "a.hfb", stdin=subprocess.DEVNULL)
         assert read_with_a_stall(stalled.process.stdout) == (size, crc)
