@@ -2,6 +2,7 @@
 
 #include "block/against_base.hpp"
 #include "block/levels.hpp"
+#include "filter/filter.hpp"
 
 namespace hfb::block {
 namespace {
@@ -21,6 +22,17 @@ constexpr size_t kLeastShare = 64;
 
 // The sample that shows how a block would code alone.
 constexpr size_t kTrialSize = 16 << 10;
+
+// An element's differences take several planes, each of which is even throughout and holds only a part of its bits. So
+// each gets one table, from a thinner sample.
+constexpr huffman::Tuning kDifferenceTuning = [] {
+  huffman::Tuning tuning = huffman::kUsual;
+  tuning.least_chunk = tuning.most_chunk = huffman::kMaxPlane;
+  tuning.error_divisor = 100;
+  tuning.table_time = 192;
+  tuning.branch_price = huffman::kBit / 24;
+  return tuning;
+}();
 
 // The first offset from `at` on, in steps of a granule, whose granule is equal or not as `wanted` says.
 size_t find_granule(Bytes bytes, const uint8_t* base, size_t at, bool wanted) {
@@ -51,7 +63,8 @@ std::optional<size_t> AgainstBaseEncoder::encode(const kernels::Kernel& kernel, 
   stretches_.clear();
   files_.clear();
   covered_ = alone_size_ = 0;
-  planes_.start_block(kernel, level_of(settings).entropy, true);
+  const huffman::Tuning& tuning = level_of(settings).entropy;
+  planes_.start_block(kernel, &tuning == &huffman::kUsual ? kDifferenceTuning : tuning, true);
   chooser_.start_block(kernel);
   alignment.find_counterparts(offset, src.size(), counterparts_);
 
@@ -66,6 +79,8 @@ std::optional<size_t> AgainstBaseEncoder::encode(const kernels::Kernel& kernel, 
       summed = start + bytes.size();
       const uint64_t base_offset = part.base_offset + (offset + start - part.offset);
       const Bytes base = part.file->read(base_offset, bytes.size(), base_room_);
+      planes_.upcoming() = announce(src.subspan(summed, std::min(src.size() - summed, kMaxDifferences)));
+      planes_.upcoming().pace = filter::kFilteredPace;
       encode_window({start, bytes, base.data(), part.file, base_offset, grid});
     }
   }

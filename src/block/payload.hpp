@@ -16,6 +16,9 @@ struct Payload {
   bool extended;  // whether any of its segments is of a type that only an extended block may hold
 };
 
+// Reads a byte of each page, so that the loops can fetch from them.
+kernels::Upcoming announce(Bytes window);
+
 class PayloadEncoder {
  public:
   PayloadEncoder();

@@ -4,17 +4,13 @@
 #include "block/stretch_encoder.hpp"
 
 namespace hfb::block {
-namespace {
 
-// Reads a byte of each page, so that the loops can fetch from them.
 kernels::Upcoming announce(Bytes window) {
   for (size_t i = 0; i < window.size(); i += kPageSize) {
     [[maybe_unused]] const uint8_t touched = static_cast<const volatile uint8_t&>(window[i]);
   }
   return {window.data(), window.size()};
 }
-
-}  // namespace
 
 struct PayloadEncoder::Stages {
   StretchEncoder stretches;
