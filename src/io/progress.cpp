@@ -24,7 +24,7 @@ void Progress::keep_alive() {
 }
 
 void Progress::call() {
-  cancelled_ = cancelled_ || callback_(user_, bytes_in_, bytes_out_) != 0;
+  if (!cancelled_ && callback_ != nullptr) cancelled_ = callback_(user_, bytes_in_, bytes_out_) != 0;
   if (cancelled_) throw Failure(HUFBLOCK_ERROR_CANCELLED, "cancelled");
 }
 

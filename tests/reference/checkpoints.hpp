@@ -55,9 +55,10 @@ inline Data safetensors(const std::vector<Tensor>& tensors, size_t padding = 0) 
   std::string json = R"({"__metadata__":{"format":"pt"})";
   Data data;
   for (const auto& [name, bytes, type, width, rows] : tensors) {
-    json += ",\"" + name + R"(":{"dtype":")" + type + R"(","shape":[)" + std::to_string(rows) + "," +
-            std::to_string(bytes.size() / width / rows) + R"(],"data_offsets":[)" + std::to_string(data.size()) + "," +
-            std::to_string(data.size() + bytes.size()) + "]}";
+    json.append(",\"").append(name).append(R"(":{"dtype":")").append(type);
+    json += R"(","shape":[)" + std::to_string(rows) + "," + std::to_string(bytes.size() / width / rows) +
+            R"(],"data_offsets":[)" + std::to_string(data.size()) + "," + std::to_string(data.size() + bytes.size()) +
+            "]}";
     frames::append(data, bytes);
   }
   return with_header(json + "}" + std::string(padding, ' '), data);

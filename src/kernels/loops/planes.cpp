@@ -70,6 +70,7 @@ template <size_t Step, size_t Width>
 HFB_INLINE void fetch_ahead(const uint8_t* const* planes, size_t at, const uint8_t* elements) {
   constexpr size_t kAhead = 1024;  // symbols
   const auto fetch = [](const uint8_t* base, size_t offset) HFB_LAMBDA {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved past its array
     __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(base) + offset));
   };
   HFB_UNROLL

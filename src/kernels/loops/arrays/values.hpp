@@ -38,7 +38,8 @@ HFB_INLINE Lanes<Wide, N> extended(V v) {
 template <class Narrow, class V, size_t... Lane>
 HFB_INLINE auto truncated(V v, std::index_sequence<Lane...>) {
   const auto parts = Lanes<Narrow, sizeof(V) / sizeof(Narrow)>(v);
-  return __builtin_shufflevector(parts, parts, Lane * (sizeof v[0] / sizeof(Narrow))...);
+  constexpr size_t kPartsInLane = sizeof(V) / sizeof(Narrow) / sizeof...(Lane);
+  return __builtin_shufflevector(parts, parts, Lane * kPartsInLane...);
 }
 
 // An exact division is a shift for the factor's twos, and a multiplication by the inverse of the odd rest.
