@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds everything with warnings as errors, and runs the tests of the library, the command and the Python package.
-# --slow adds the long tests, and those of every way to install.
+# --slow adds the long tests, those of every way to install, ThreadSanitizer, and the kernels of other CPUs in emulators.
 set -euo pipefail
 # shellcheck source=tools/common.sh
 source "$(dirname -- "$(readlink -f -- "$0")")/common.sh"
@@ -41,6 +41,8 @@ import json, sys
 print(*(test["command"][0] for test in json.load(sys.stdin)["tests"] if len(test["command"]) == 1), sep="\n")')
   while read -r program; do run "$program" "[slow]" </dev/null; done <<<"$programs"
   run "$venv/bin/pytest" -m "$markers" tests/install
+  run tests/parallel/races.sh
+  if [[ $(uname -m) == x86_64 ]]; then run tests/emulation/run.sh "$test_build"; fi
 fi
 
 if ((${#failed[@]})); then
