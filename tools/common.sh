@@ -19,6 +19,10 @@ venv=$test_build/venv
 
 # Ninja's own default is more jobs than there are cores.
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+# With paths relative to the build folder, all the builds at the top of a checkout share their objects.
+export CCACHE_BASEDIR=$root
+# Tests start many interpreters, and each would compile pandas and Dask anew.
+unset PYTHONDONTWRITEBYTECODE
 
 # configure FOLDER [OPTION...]: configures a build with the tests, in which warnings are errors.
 configure() {

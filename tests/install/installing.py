@@ -2,19 +2,28 @@
 
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("HUFBLOCK_BINARY", ROOT / "build-test/hufblock")).resolve().parent
 
-# The flags of tools/test.sh, so that ccache supplies the library's objects.
+# With the flags of tools/test.sh, and in a folder beside its build, ccache supplies the library's objects.
+BESIDE_BUILD = ROOT / "build-install"
 CMAKE_FLAGS = ["-DCMAKE_BUILD_TYPE=Release", "-DHUFBLOCK_WERROR=ON", "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"]
+# ccache has nothing for a clone, so these shorten its build.
+UNCACHED_FLAGS = ["-DCMAKE_CXX_FLAGS_RELEASE=-O0", "-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0"]
 # The compiler's name is part of ccache's key, and Python's default for it is not CMake's. Only the tests need Catch2.
 PIP_ENVIRONMENT = {
     "CXX": os.environ.get("CXX", "c++"),
     "CMAKE_ARGS": " ".join([*CMAKE_FLAGS, "-DCMAKE_DISABLE_FIND_PACKAGE_Catch2=ON"]),
+    "SKBUILD_BUILD_DIR": BESIDE_BUILD,
 }
+
+
+def remove_build():
+    shutil.rmtree(BESIDE_BUILD, ignore_errors=True)
 
 
 def run(*command, cwd=None, succeeds=True, **environment):

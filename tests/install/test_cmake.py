@@ -3,7 +3,17 @@ import shlex
 import shutil
 
 import pytest
-from installing import BUILD, CMAKE_FLAGS, ROOT, code_blocks, git_source, run
+from installing import (
+    BESIDE_BUILD,
+    BUILD,
+    CMAKE_FLAGS,
+    ROOT,
+    UNCACHED_FLAGS,
+    code_blocks,
+    git_source,
+    remove_build,
+    run,
+)
 
 COMPILERS = {"c": ["cc", "-std=c99"], "cpp": ["c++", "-std=c++20"]}
 
@@ -21,8 +31,9 @@ def prefix(tmp_path_factory):
 
 def configure_consumer(folder, *options):
     shutil.copytree(ROOT / "tests/install/consumer", folder / "source")
-    run("cmake", "-S", folder / "source", "-B", folder / "build", "-G", "Ninja", *CMAKE_FLAGS, *options)
-    return folder / "build"
+    remove_build()
+    run("cmake", "-S", folder / "source", "-B", BESIDE_BUILD, "-G", "Ninja", *CMAKE_FLAGS, *options)
+    return BESIDE_BUILD
 
 
 def build_and_run_consumer(build):
@@ -89,7 +100,9 @@ def test_add_subdirectory_builds_a_static_library_that_plain_c_can_link(tmp_path
 @pytest.mark.parametrize("and_build", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_fetch_content_takes_a_git_url(tmp_path, and_build):
     url, commit = git_source()
-    build = configure_consumer(tmp_path, f"-DFROM_GIT={url}", f"-DCOMMIT={commit}", "-DBUILD_TESTING=ON")
+    build = configure_consumer(
+        tmp_path, f"-DFROM_GIT={url}", f"-DCOMMIT={commit}", "-DBUILD_TESTING=ON", *UNCACHED_FLAGS
+    )
     assert_has_none_of_our_tests(build)
     if and_build:
         assert build_and_run_consumer(build) == ["from C", "from C++"]

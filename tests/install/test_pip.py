@@ -3,7 +3,7 @@ import re
 import sys
 
 import pytest
-from installing import PIP_ENVIRONMENT, ROOT, code_blocks, git_source, run
+from installing import PIP_ENVIRONMENT, ROOT, UNCACHED_FLAGS, code_blocks, git_source, remove_build, run
 
 USE = """
 import importlib.metadata, hufblock
@@ -14,8 +14,9 @@ print(*importlib.metadata.files("hufblock"))
 """
 
 
-def pip(python, *arguments):
-    run(sys.executable, "-m", "pip", "--python", python, *arguments, **PIP_ENVIRONMENT)
+def pip(python, *arguments, **environment):
+    remove_build()
+    run(sys.executable, "-m", "pip", "--python", python, *arguments, **PIP_ENVIRONMENT | environment)
 
 
 @pytest.mark.slow
@@ -26,8 +27,11 @@ def test_pip_installs_into_a_fresh_environment(tmp_path, route):
     if route == "wheel":
         pip(python, "wheel", "--wheel-dir", tmp_path, ROOT)
         pip(python, "install", "--no-index", *tmp_path.glob("hufblock-*.whl"))
+    elif route == "folder":
+        pip(python, "install", ROOT)
     else:
-        pip(python, "install", ROOT if route == "folder" else "git+{}@{}".format(*git_source()))
+        flags = " ".join([PIP_ENVIRONMENT["CMAKE_ARGS"], *UNCACHED_FLAGS])
+        pip(python, "install", "git+{}@{}".format(*git_source()), CMAKE_ARGS=flags)
 
     text, *files = run(python, "-c", USE, cwd=tmp_path).split()
     assert text == "installed"

@@ -7,7 +7,7 @@ import sys
 import zipfile
 
 import pytest
-from installing import PIP_ENVIRONMENT, ROOT, run
+from installing import PIP_ENVIRONMENT, ROOT, remove_build, run
 
 pytestmark = pytest.mark.slow
 
@@ -22,6 +22,7 @@ assert hufblock.decompress(hufblock.compress(data, threads=2), threads=2) == dat
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
+    remove_build()
     run(ROOT / "tools/wheel.sh", folder, PYTHON=sys.executable, **PIP_ENVIRONMENT)
     (built,) = folder.iterdir()
     return built
