@@ -68,6 +68,12 @@ inline Data decimals(size_t size, unsigned width) {
   });
 }
 
+// Sixteen arbitrary values, in no order.
+inline Data labels(size_t size, unsigned width) {
+  samples::Random random(size);
+  return samples::elements(size, width, [&] { return samples::Random(random.below(16)).next(); });
+}
+
 inline void add_automatic(Cases& cases, size_t size, unsigned level) {
   const auto add = [&](const char* name, Data data) { cases.push_back({name, std::move(data), {.level = level}}); };
   add("text", samples::skewed(size, size));
@@ -94,6 +100,7 @@ inline void add_matches(Cases& cases, size_t size) {
 }
 
 inline void add_arrays(Cases& cases, size_t size, unsigned level, unsigned seeds) {
+  for (const unsigned width : {2, 4, 8}) cases.push_back({"labels", labels(4 * size, width), {.level = level}});
   for (unsigned shape = shapes::kDecimals; shape <= shapes::kRecords; ++shape) {
     for (unsigned seed = 0; seed < seeds; ++seed) {
       const std::string name = "shape " + std::to_string(shape) + " from seed " + std::to_string(size + seed);
