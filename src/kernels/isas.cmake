@@ -16,6 +16,9 @@ endif()
 # leave out-of-line copies of xsimd's functions for the linker to mix up. Peeling is for the stripes of XXH3. Fused
 # multiply-adds would round differently from one instruction set to the next.
 set(loop_flags -O2 -ffp-contract=off $<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>)
+# XXH3 adds twice to one sum for each stripe. Zen 5 takes two cycles for each addition, unless they are regrouped.
+set_property(SOURCE kernels/loops/checksum.cpp PROPERTY COMPILE_OPTIONS
+                                                        $<$<CXX_COMPILER_ID:GNU>:--param=tree-reassoc-width=4>)
 
 file(GLOB families CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_LIST_DIR}/loops" "${CMAKE_CURRENT_LIST_DIR}/loops/*.cpp")
 foreach(isa IN LISTS isas)

@@ -29,6 +29,7 @@ constexpr Indexes kBytesBefore = make_indexes([](unsigned i) { return i - Distan
 // destination, and the forms that compress to memory are microcoded.
 struct Avx512 : ZmmOperations, WholeVectorZips {
   static constexpr IsaId kId = IsaId::avx512;
+  static constexpr size_t kGroup = 4;
 
   HFB_INLINE static Bytes permute(Bytes v, Bytes index) { return _mm512_permutexvar_epi8(index, v); }
   HFB_INLINE static Bytes permute(Bytes a, Bytes b, Bytes index) { return _mm512_permutex2var_epi8(a, index, b); }
@@ -49,7 +50,8 @@ struct Avx512 : ZmmOperations, WholeVectorZips {
       for (Bytes& v : vectors) v = entry_at(v);
     }
 
-    HFB_INLINE Bytes entry_at(Bytes index) const {
+    HFB_INLINE Bytes entry_at(__m512i index) const {
+      asm("" : "+v"(index));  // or the compiler loads it once for each use
       if constexpr (kParts == 1) {
         return permute(parts[0], index);
       } else if constexpr (kParts == 2) {
@@ -75,6 +77,32 @@ struct Avx512 : ZmmOperations, WholeVectorZips {
     ones += ones_in(mask);
   }
 
+  // Writes the bitmap, then the zeros, then the ones. Stores that take turns between lists are much slower.
+  template <bool KeepZeros>
+  HFB_INLINE static void split_group(const Bytes (&words)[kGroup], Bytes bound, uint8_t* bitmap, uint8_t*& zeros,
+                                     uint8_t*& ones) {
+    Bytes lower[kGroup];
+    Bytes upper[kGroup];
+    size_t taken[kGroup];
+    HFB_UNROLL
+    for (size_t k = 0; k < kGroup; ++k) {
+      const __mmask64 mask = _mm512_cmpge_epu8_mask(words[k], bound);
+      const auto bits = opaque<uint64_t>(mask);
+      write(bitmap + 8 * k, bits);
+      taken[k] = ones_in(bits);
+      if constexpr (KeepZeros) lower[k] = _mm512_mask_compress_epi8(words[k], _knot_mask64(mask), words[k]);
+      upper[k] = _mm512_mask_compress_epi8(words[k], mask, words[k]);
+      asm volatile("" ::: "memory");  // or the compiler gathers the bitmap's words in a vector
+    }
+    if constexpr (KeepZeros) {
+      HFB_UNROLL
+      for (size_t k = 0; k < kGroup; ++k) store(zeros + k * kWord, lower[k]), zeros -= taken[k];
+      zeros += kGroup * kWord;
+    }
+    HFB_UNROLL
+    for (size_t k = 0; k < kGroup; ++k) store(ones, upper[k]), ones += taken[k];
+  }
+
   // Keeps the compiler from folding a load into the expand, whose memory form is slower.
   HFB_INLINE static __m512i in_register(const uint8_t* from) {
     __m512i v = load(from);
@@ -82,20 +110,34 @@ struct Avx512 : ZmmOperations, WholeVectorZips {
     return v;
   }
 
+  // The counts come from the mask registers. On Zen 5 a scalar load among the unaligned vector loads costs two cycles.
+  template <size_t Words = 1>
   HFB_INLINE static void merge(const uint8_t* bitmap, const uint8_t*& zeros, const uint8_t*& ones, uint8_t* out) {
-    const __mmask64 mask = mask_at(bitmap);
-    const size_t taken = ones_in(read<uint64_t>(bitmap));
-    const __m512i from_zeros = in_register(zeros);
-    const __m512i spread = _mm512_mask_expand_epi8(from_zeros, _knot_mask64(mask), from_zeros);
-    store(out, _mm512_mask_expand_epi8(spread, mask, in_register(ones)));
-    zeros += kWord - taken;
-    ones += taken;
+    __mmask64 masks[Words];
+    size_t taken[Words];
+    HFB_UNROLL
+    for (size_t k = 0; k < Words; ++k) masks[k] = mask_at(bitmap + 8 * k), taken[k] = ones_in(masks[k]);
+    HFB_UNROLL
+    for (size_t k = 0; k < Words; ++k) {
+      const __m512i from_zeros = in_register(zeros + k * kWord);
+      const __m512i spread = _mm512_mask_expand_epi8(from_zeros, _knot_mask64(masks[k]), from_zeros);
+      store(out + k * kWord, _mm512_mask_expand_epi8(spread, masks[k], in_register(ones)));
+      zeros -= taken[k];
+      ones += taken[k];
+    }
+    zeros += Words * kWord;
   }
 
+  template <size_t Words = 1>
   HFB_INLINE static void merge_ones(const uint8_t* bitmap, Bytes filler, const uint8_t*& ones, uint8_t* out) {
-    const size_t taken = ones_in(read<uint64_t>(bitmap));
-    store(out, _mm512_mask_expand_epi8(filler, mask_at(bitmap), in_register(ones)));
-    ones += taken;
+    __mmask64 masks[Words];
+    HFB_UNROLL
+    for (size_t k = 0; k < Words; ++k) masks[k] = mask_at(bitmap + 8 * k);
+    HFB_UNROLL
+    for (size_t k = 0; k < Words; ++k) {
+      store(out + k * kWord, _mm512_mask_expand_epi8(filler, masks[k], in_register(ones)));
+      ones += ones_in(masks[k]);
+    }
   }
 
   HFB_INLINE static size_t count_ones(const uint8_t* bitmap, size_t words) {

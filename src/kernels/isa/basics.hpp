@@ -8,6 +8,7 @@
 //   at_least(p, v), differs(p, v)  one bit for each of 64 bytes
 //   split, keep_ones               deal 64 bytes to two lists by a mask, or only to the second
 //   merge, merge_ones              the reverse; merge_ones takes a constant for the first list
+//   kGroup, split_group            optional: that many words at once, which merge and merge_ones then take too
 //   count_ones(p, words)           set bits in 64-bit words
 //   zip, unzip                     interleave the bytes of two vectors, and back
 //   after_zips, before_unzips      put 128-bit parts in order, where zip and unzip stay inside them
@@ -98,9 +99,10 @@ class Fetcher {
     upcoming.size -= share;
   }
 
+  template <size_t Words = 1>
   HFB_INLINE void step() {
-    __builtin_prefetch(next_, 0, 2);
-    next_ += pace_;
+    HFB_UNROLL
+    for (size_t k = 0; k < Words; ++k, next_ += pace_) __builtin_prefetch(next_, 0, 2);
   }
 
  private:

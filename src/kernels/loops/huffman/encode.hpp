@@ -8,9 +8,17 @@
 namespace hfb::kernels {
 namespace {
 
+template <class Isa>
 struct ListSource {
   const uint8_t* list;
 
+  template <size_t N>
+  HFB_INLINE void read(size_t i, ByteVec<Isa> (&vectors)[N]) const {
+    HFB_UNROLL
+    for (size_t k = 0; k < N; ++k) vectors[k] = Isa::load(list + i + k * sizeof(ByteVec<Isa>));
+  }
+
+  HFB_INLINE void start_words(size_t /*i*/) const {}
   HFB_INLINE const uint8_t* operator()(size_t i) const { return list + i; }
   HFB_INLINE void finish() const {}
 };
@@ -40,7 +48,15 @@ class RankingSource {
       __builtin_memcpy(list_ + whole_, symbols_ + whole_, input->n - whole_);
       rank_word(list_, whole_);
     }
-    for (size_t i = 0; i < kLead && i < whole_; i += kWord) rank_word(symbols_, i);
+  }
+
+  template <size_t N>
+  HFB_INLINE void read(size_t i, ByteVec<Isa> (&vectors)[N]) {
+    rank(symbols_ + i, vectors);
+  }
+
+  HFB_INLINE void start_words(size_t first) {
+    for (size_t i = first; i < first + kLead && i < whole_; i += kWord) rank_word(symbols_, i);
   }
 
   HFB_INLINE const uint8_t* operator()(size_t i) {
@@ -65,11 +81,11 @@ class RankingSource {
     return bound == kSymbols || Isa::at_least(word, Isa::splat(static_cast<uint8_t>(bound))) == 0;
   }
 
-  HFB_INLINE void rank_word(const uint8_t* from, size_t i) {
-    ByteVec<Isa> vectors[kVectors];
+  template <size_t N>
+  HFB_INLINE void rank(const uint8_t* from, ByteVec<Isa> (&vectors)[N]) {
     HFB_UNROLL
-    for (size_t k = 0; k < kVectors; ++k) {
-      vectors[k] = Isa::load(from + i + k * kStep);
+    for (size_t k = 0; k < N; ++k) {
+      vectors[k] = Isa::load(from + k * kStep);
       if constexpr (Narrow) {
         ByteVec<Isa> index[] = {vectors[k] - start_};
         largest_index_ = Isa::max(largest_index_, index[0]);
@@ -79,10 +95,14 @@ class RankingSource {
     }
     if constexpr (!Narrow) rank_(vectors);
     HFB_UNROLL
-    for (size_t k = 0; k < kVectors; ++k) {
-      largest_rank_ = Isa::max(largest_rank_, vectors[k]);
-      Isa::store(list_ + i + k * kStep, vectors[k]);
-    }
+    for (size_t k = 0; k < N; ++k) largest_rank_ = Isa::max(largest_rank_, vectors[k]);
+  }
+
+  HFB_INLINE void rank_word(const uint8_t* from, size_t i) {
+    ByteVec<Isa> vectors[kVectors];
+    rank(from + i, vectors);
+    HFB_UNROLL
+    for (size_t k = 0; k < kVectors; ++k) Isa::store(list_ + i + k * kStep, vectors[k]);
   }
 
   typename Isa::template Lookup<Narrow ? kNarrowBits : 8> rank_;
@@ -127,7 +147,7 @@ struct TreeEncoder {
 
   HFB_INLINE bool encode(Node node, size_t n, uint8_t* list, uint8_t* spare) {
     if (n == 0 || !has_codes) return true;
-    if (node.zero != 0) return encode_branch<ListSource>(node, list, n, list, spare);
+    if (node.zero != 0) return encode_branch<ListSource<Isa>>(node, list, n, list, spare);
     HFB_ASSERT(node.width >= 1 && node.width <= 7);
     uint8_t* fields = reserve(packed_size(n, node.width));
     if (fields == nullptr) return false;
@@ -144,6 +164,7 @@ bool encode_root(TreeEncoder<Isa>& encoder, RankingInput& input) {
   if (root.zero != 0)
     return encoder.template encode_branch<RankingSource<Isa, Narrow>>(root, &input, n, input.list, spare);
   RankingSource<Isa, Narrow> source(&input);
+  source.start_words(0);
   for (size_t i = 0; i < n; i += kWord) source(i);
   source.finish();
   return encoder.encode(root, n, input.list, spare);

@@ -7,8 +7,12 @@
 namespace hfb::kernels {
 namespace {
 
+template <class Isa>
+constexpr bool kHasGroups = requires { Isa::kGroup; };
+
 // Writes a one for each of n ranks that is at least `threshold`, and lists those in `ones` and the rest, if kept, in
-// `zeros`. Returns the number of ones. A `Source` gives the word at each offset, and may read it from `ones`.
+// `zeros`. Returns the number of ones. A `Source` gives groups of words, and after `start_words` single ones. It may
+// read them from `ones`.
 template <class Isa, bool KeepZeros, class Source, class Input>
 size_t split_list(Input input, size_t n, uint8_t threshold, uint8_t* bitmap, uint8_t* zeros, uint8_t* ones,
                   Upcoming& upcoming) {
@@ -26,10 +30,19 @@ size_t split_list(Input input, size_t n, uint8_t threshold, uint8_t* bitmap, uin
     bitmap += sizeof mask;
     fetcher.step();
   };
-  // Each mask is made a round ahead, since all that follows waits for it.
-  const uint8_t* word = source(0);
-  uint64_t mask = Isa::at_least(word, bound);
   size_t i = 0;
+  if constexpr (kHasGroups<Isa>) {
+    for (; i + Isa::kGroup * kWord < n; i += Isa::kGroup * kWord, bitmap += Isa::kGroup * sizeof(uint64_t)) {
+      ByteVec<Isa> words[Isa::kGroup];
+      source.read(i, words);
+      Isa::template split_group<KeepZeros>(words, bound, bitmap, zeros, ones);
+      fetcher.step<Isa::kGroup>();
+    }
+  }
+  // Each mask is made a round ahead, since all that follows waits for it.
+  source.start_words(i);
+  const uint8_t* word = source(i);
+  uint64_t mask = Isa::at_least(word, bound);
   for (; i + kWord < n; i += kWord) {
     const uint8_t* next = source(i + kWord);
     const uint64_t next_mask = Isa::at_least(next, bound);
@@ -46,7 +59,15 @@ template <class Isa>
 void merge_lists(const uint8_t* bitmap, size_t n, const uint8_t* zeros, const uint8_t* ones, uint8_t* out,
                  Upcoming& upcoming) {
   Fetcher fetcher(upcoming, n, bitmap);
-  for (const uint8_t* end = out + n; out < end; out += kWord, bitmap += kWord / 8) {
+  const uint8_t* end = out + n;
+  if constexpr (kHasGroups<Isa>) {
+    for (size_t groups = n / (Isa::kGroup * kWord); groups != 0; --groups) {
+      Isa::template merge<Isa::kGroup>(bitmap, zeros, ones, out);
+      fetcher.step<Isa::kGroup>();
+      out += Isa::kGroup * kWord, bitmap += Isa::kGroup * kWord / 8;
+    }
+  }
+  for (; out < end; out += kWord, bitmap += kWord / 8) {
     Isa::merge(bitmap, zeros, ones, out);
     fetcher.step();
   }
@@ -57,7 +78,15 @@ void merge_sparse(const uint8_t* bitmap, size_t n, uint8_t common, const uint8_t
                   Upcoming& upcoming) {
   const auto filler = Isa::splat(common);
   Fetcher fetcher(upcoming, n, bitmap);
-  for (const uint8_t* end = out + n; out < end; out += kWord, bitmap += kWord / 8) {
+  const uint8_t* end = out + n;
+  if constexpr (kHasGroups<Isa>) {
+    for (size_t groups = n / (Isa::kGroup * kWord); groups != 0; --groups) {
+      Isa::template merge_ones<Isa::kGroup>(bitmap, filler, others, out);
+      fetcher.step<Isa::kGroup>();
+      out += Isa::kGroup * kWord, bitmap += Isa::kGroup * kWord / 8;
+    }
+  }
+  for (; out < end; out += kWord, bitmap += kWord / 8) {
     Isa::merge_ones(bitmap, filler, others, out);
     fetcher.step();
   }
