@@ -97,7 +97,7 @@ void SegmentEncoder::encode_records(const Plan& plan, size_t end) {
 
 void SegmentEncoder::encode_unfiltered(size_t start, Bytes bytes) {
   if (planes_->is_noise(bytes)) return;
-  const std::span<const huffman::Run> runs = planes_->survey(bytes);
+  const std::span<const huffman::Run> runs = planes_->survey(bytes, 0);
   if (std::none_of(runs.begin(), runs.end(), [](const huffman::Run& run) { return run.is_compressible(); })) return;
   begin_segment(start, {Filter{}, bytes.size()});
   planes_->encode(bytes, runs, 0, *out_);

@@ -104,7 +104,7 @@ void PlaneEncoder::encode(Bytes plane, std::span<const Run> runs, unsigned chann
 std::span<const Run> PlaneEncoder::survey(Bytes plane, unsigned channel) {
   if (even_channels_[channel] && plane.size() >= tuning_->glance * kGlanceStep && !tuning_->exhaustive) {
     const std::span<const Run> whole = finders_[0].glance(plane, tuning_->glance);
-    if (!whole[0].is_compressible() || suits(tables_[slot_of_channel(channel)], whole[0])) return whole;
+    if (!whole[0].is_compressible() || suits_at_a_glance(tables_[slot_of_channel(channel)], whole[0])) return whole;
   }
   const std::span<const Run> runs = survey(plane);
   even_channels_[channel] = runs.size() == 1;
@@ -116,6 +116,13 @@ bool PlaneEncoder::suits(const Table& table, const Run& run) const {
   if (table.ranks.count == 0) return false;
   const Cost expected = (run.entropy + run.table_price(*tuning_)) / run.sampled + table.excess;
   return cost_with(table.lengths, run) < std::min(expected, kStored - tuning_->least_gain);
+}
+
+// A table made from a glance at many distinct symbols would be a poor one, so matching that is not enough.
+bool PlaneEncoder::suits_at_a_glance(const Table& table, const Run& run) const {
+  const Cost entropy = run.entropy / run.sampled;
+  const Cost tolerated = std::max(entropy, 4 * kBit) / tuning_->error_divisor;
+  return suits(table, run) && cost_with(table.lengths, run) <= entropy + table.excess + tolerated;
 }
 
 void PlaneEncoder::encode_plane(Bytes plane, std::span<const Run> runs, unsigned slot, unsigned nesting,

@@ -71,6 +71,7 @@ class PlaneEncoder {
   void encode_piece(Bytes symbols, unsigned slot, PayloadWriter& out);
   kernels::Encoding try_piece(Bytes symbols, unsigned slot, PayloadWriter& out);
   [[nodiscard]] bool suits(const Table& table, const Run& run) const;
+  [[nodiscard]] bool suits_at_a_glance(const Table& table, const Run& run) const;
   bool choose_table(const Run& surveyed, Table& table) const;
   [[nodiscard]] Lengths fit_lengths(const Counts& sample, size_t symbols, bool more_may_come) const;
   void install(const Lengths& lengths, const StoredTable& stored, Table& table) const;
