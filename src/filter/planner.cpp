@@ -151,7 +151,7 @@ std::vector<std::optional<size_t>> find_references(const Extent& extent, const L
 void Planner::start_block(const kernels::Kernel& kernel, const Options& options, Dictionary& dictionary) {
   // By Search.
   static constexpr Effort kEfforts[] = {
-      {512, 2048, 32, 8, 24, 4, 4}, {768, 4096, 48, 10, 20, 4, 8}, {2048, 16384, 56, 11, 0, 12, 32}};
+      {512, 2048, 32, 8, 24, 4, 4}, {768, 4096, 48, 12, 20, 4, 8}, {2048, 16384, 56, 12, 0, 12, 32}};
   kernel_ = &kernel;
   effort_ = &kEfforts[static_cast<size_t>(options.search)];
   width_hint_ = options.width;
