@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "block/text_edges.hpp"
+#include "filter/text.hpp"
 
 namespace hfb::block {
 namespace {
@@ -12,6 +13,7 @@ using huffman::kBit;
 
 // Shorter stretches do not pay for the headers of a match segment.
 constexpr size_t kShortestMatched = 192;
+static_assert(kShortestMatched >= filter::kShortestText);
 
 // With fewer anchors than this, finding no repeat among them says little.
 constexpr size_t kTellingAnchors = 64;
@@ -31,8 +33,9 @@ size_t repeats_in(const match::Outlook& outlook) {
 bool is_plain(const filter::Stretch& stretch) { return !stretch.plan && stretch.choice == filter::Choice{}; }
 
 // Text, tables and code take from 2.5 to 7 bits a byte without matches. DNA takes fewer, and compressed data more.
-bool is_textual(const filter::Stretch& stretch) {
-  return is_plain(stretch) && stretch.cost > kBit * 5 / 2 && stretch.cost < 7 * kBit;
+bool is_textual(const filter::Stretch& stretch, Bytes bytes) {
+  if (is_plain(stretch) && stretch.cost > kBit * 5 / 2) return stretch.cost < 7 * kBit;
+  return !stretch.plan && stretch.cost < 5 * kBit && filter::looks_like_padded_text(bytes);
 }
 
 }  // namespace
@@ -70,15 +73,16 @@ size_t StretchEncoder::encode_stretch(size_t start, size_t limit) {
   bool matched = false;
   if (may_match_ && stretch.end >= from + kShortestMatched) {
     const size_t width = stretch.plan ? stretch.plan->layout.size : stretch.choice.filter.width();
+    const bool textual = is_textual(stretch, block_.subspan(from, stretch.end - from));
     // While text goes on matching there is nothing to decide.
     const bool within_reach = block_.size() <= kReachOfTables;
-    const bool settled = matched_last_ && is_textual(stretch) && within_reach;
-    const bool may_skim = within_reach || !is_textual(stretch);
+    const bool settled = matched_last_ && textual && within_reach;
+    const bool may_skim = within_reach || !textual;
     // A plan's price leaves out the headers of its constant planes, which a repeat would save.
     const Cost cost = stretch.plan ? std::max(stretch.cost, kBit / 128) : stretch.cost;
     const match::Outlook outlook =
         settled ? match::Outlook{} : scout_.look(from, stretch.end, cost, width % 2 != 0, may_skim);
-    const Plan searches = plan(stretch, outlook);
+    const Plan searches = plan(stretch, textual, outlook);
     if (searches.long_only) {
       matched = try_matches(from, stretch, finder_.find_long(from, stretch.end, width), options_);
     }
@@ -95,8 +99,8 @@ size_t StretchEncoder::encode_stretch(size_t start, size_t limit) {
 }
 
 // The full search takes several times as long as a filter, so it runs only where there is a sign that it will win.
-StretchEncoder::Plan StretchEncoder::plan(const filter::Stretch& stretch, const match::Outlook& outlook) const {
-  const bool textual = is_textual(stretch);
+StretchEncoder::Plan StretchEncoder::plan(const filter::Stretch& stretch, bool textual,
+                                          const match::Outlook& outlook) const {
   const size_t repeats = repeats_in(outlook);
   const size_t short_repeats = outlook.short_repeats * kShare / std::max<size_t>(outlook.anchors, 1);
   const bool floats = stretch.choice.filter.transform == kernels::Transform::rotate;
@@ -106,7 +110,7 @@ StretchEncoder::Plan StretchEncoder::plan(const filter::Stretch& stretch, const 
   // Having lost, it waits for twice the signs.
   all = all || (textual ? repeats : short_repeats) > std::max(2 * lost_with_, textual ? kShare / 64 : kShare / 16);
   const bool long_only = outlook.long_repeats * 128 > outlook.anchors;
-  return {all, long_only && !(all && (is_plain(stretch) || short_repeats > kShare / 16))};
+  return {all, long_only && !(all && (textual || is_plain(stretch) || short_repeats > kShare / 16))};
 }
 
 // Writes the segment aside, and keeps it if it is smaller than the filter's.

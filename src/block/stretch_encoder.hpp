@@ -37,7 +37,7 @@ class StretchEncoder {
   };
 
   size_t encode_stretch(size_t start, size_t limit);
-  [[nodiscard]] Plan plan(const filter::Stretch& stretch, const match::Outlook& outlook) const;
+  [[nodiscard]] Plan plan(const filter::Stretch& stretch, bool textual, const match::Outlook& outlook) const;
   bool try_matches(size_t from, const filter::Stretch& stretch, std::span<const match::Match> matches,
                    const filter::Options& literals);
   bool beats_filter(size_t size, size_t from, const filter::Stretch& stretch);

@@ -5,7 +5,7 @@
 
 #include "filter/float_search.hpp"
 #include "filter/period.hpp"
-#include "kernels/histogram.hpp"
+#include "filter/text.hpp"
 
 namespace hfb::filter {
 
@@ -27,32 +27,6 @@ struct Planner::Effort {
 };
 
 namespace {
-
-// Text has no arrays, and should not wait for the search to find that out. It has no control characters but white
-// space, and a byte that continues a character of UTF-8 comes soon after one that starts it. It may be padded
-// with zeros, as in a tar file.
-bool looks_like_text(Bytes bytes) {
-  constexpr size_t kPlaces = 16;
-  constexpr size_t kRun = 8;
-  const size_t gap = (bytes.size() - kRun - 3) / kPlaces;
-  const auto starts = [](uint8_t byte, uint8_t least) { return byte >= least && byte <= 0xF4; };
-  size_t others = 0;
-  size_t padding = 0;
-  kernels::Jitter jitter;
-  for (size_t i = 0; i < kPlaces && others <= 2; ++i) {
-    const uint8_t* run = &bytes[3 + i * gap + (jitter.next() * gap >> 16)];
-    if (load_le<uint64_t>(run) == 0) {
-      ++padding;
-      continue;
-    }
-    for (const uint8_t* at = run; at != run + kRun; ++at) {
-      const bool is_due = starts(at[-1], 0xC2) || starts(at[-2], 0xE0) || starts(at[-3], 0xF0);
-      const bool is_control = *at < ' ' && *at != '\n' && *at != '\t' && *at != '\r';
-      others += is_control || *at > 0xF4 || is_due != (*at >> 6 == 2) ? 1 : 0;
-    }
-  }
-  return others <= 2 && padding <= kPlaces / 2;
-}
 
 Layout layout_of(const Choice& plain) {
   return {{{static_cast<uint8_t>(plain.filter.width())}}, plain.filter.width(), plain.phase};
@@ -188,6 +162,7 @@ bool Planner::still_suits(const Extent& extent) const {
 PricedPlan Planner::plan(const Extent& extent, const Choice& plain, Cost plain_cost) {
   if (extent.bytes().size() < kShortestSearched) return last_ = {};
   if (plain.filter.transform != Transform::delta && looks_like_text(extent.bytes())) return last_ = {};
+  if (looks_like_padded_text(extent.bytes())) return last_ = {};
   const bool is_sliver = 16 * extent.bytes().size() < std::min(extent.block.size(), 2 * kMaxSegment);
   if (is_sliver || work_ >= effort_->columns * (2 + extent.start / kMaxSegment)) {
     return still_suits(extent) && last_.cost < plain_cost ? last_ : PricedPlan{};

@@ -84,6 +84,30 @@ TEST_CASE("matches leave a third of what a log takes without, and the best level
   CHECK(size_at(9) < std::min(size_at(3), size_at(6)));
 }
 
+TEST_CASE("text among runs of zeros, as in a tar of links, is searched as text", "[heavy]") {
+  constexpr size_t kHeader = 512;
+  const char* const folders[] = {"x86-64", "powerpc", "mips-elf", "scripts"};
+  const char* const words[] = {"reloc", "local", "weak", "hidden", "branch", "array", "attr", "plugin", "tls", "got"};
+  samples::Random random(1);
+  Data tar(2048 * kHeader);
+  for (size_t at = 0; at < tar.size(); at += kHeader) {
+    const auto put = [&](size_t offset, const std::string& text) {
+      std::memcpy(&tar[at + offset], text.data(), text.size());
+    };
+    std::string name = std::string("project-2.40/linker/testsuite/") + folders[at / (512 * kHeader)] + "/";
+    for (size_t left = 1 + random.below(3); left != 0; --left) name += std::string(words[random.below(10)]) + "-";
+    name += std::to_string(random.below(30)) + ".d";
+    put(0, name), put(157, name), put(155, " 1"), put(257, "ustar  "), put(265, "root"), put(297, "root");
+    put(100, "0000644"), put(108, "0000000"), put(116, "0000000"), put(124, "00000000000"), put(136, "14360370000");
+    put(148, "0" + std::to_string(20000 + random.below(8000)));
+  }
+  Rig rig(tar.size());
+  for (const unsigned level : {2U, 3U, 6U}) {
+    CAPTURE(level);
+    CHECK(rig.round_trip(tar, {.level = level}).size() < 16 * tar.size() / kHeader);
+  }
+}
+
 TEST_CASE("data without repeats is coded as the first release would", "[heavy]") {
   constexpr size_t kSize = 300 * kKiB;
   Rig rig(kSize);

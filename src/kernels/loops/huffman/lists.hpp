@@ -8,7 +8,9 @@ namespace hfb::kernels {
 namespace {
 
 template <class Isa>
-constexpr bool kHasGroups = requires { Isa::kGroup; };
+constexpr bool kHasGroups = requires {
+  Isa::kGroup;
+};
 
 // Writes a one for each of n ranks that is at least `threshold`, and lists those in `ones` and the rest, if kept, in
 // `zeros`. Returns the number of ones. A `Source` gives groups of words, and after `start_words` single ones. It may
