@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# command.sh HUFBLOCK FOLDER
-# Times the command beside cat and cp, with two threads, on 1 GB made of the files in FOLDER: from a file, to a file,
-# through pipes, and as 8,192 small files. It needs 3.5 GB in /dev/shm.
+# command.sh HUFBLOCK FILE|FOLDER
+# Times the command beside cat and cp, with two threads, on 1 GB made of FILE or of the files in FOLDER: from a file,
+# to a file, through pipes, and as 8,192 small files. It needs 3.5 GB in /dev/shm.
 set -euo pipefail
 if (($# != 2)); then
-  echo "usage: bench/command.sh HUFBLOCK FOLDER" >&2
+  echo "usage: bench/command.sh HUFBLOCK FILE|FOLDER" >&2
   exit 2
 fi
 # shellcheck source=tools/packages.sh
@@ -15,7 +15,7 @@ size=1000000000
 work=$(mktemp -d -p /dev/shm)
 trap 'rm -rf "$work"' EXIT
 cp -- "$1" "$work/hufblock"
-find "$2/" -maxdepth 1 -type f -size +255k -print0 | sort -z | xargs -0 -r cat >"$work/once"
+find -H "$2" -maxdepth 1 -type f -size +255k -print0 | sort -z | xargs -0 -r cat >"$work/once"
 cd "$work"
 if [[ ! -s once ]]; then
   echo "$2: no file of 256 KiB or more" >&2

@@ -1,7 +1,7 @@
 """Times Python's calls beside the C calls on the same data, to show what the binding and a new result cost.
 
 usage: python bench/python_call.py PATH/TO/libhufblock.so [FILE]
-The C calls write to a buffer that is used again. bench/compare/checkpoints.sh compares with other packages.
+The C calls write to a buffer that is used again. bench/compare/run.sh compares with other packages.
 """
 
 import argparse
