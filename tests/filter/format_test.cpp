@@ -16,7 +16,7 @@ Data stored_planes(const Numbers& numbers, size_t width) {
   Data data;
   for (size_t k = 0; k < width; ++k) {
     data = data + (numbers.empty() ? header(0, 0) : header(0, 4 + numbers.size()) + header(0, numbers.size()));
-    for (const uint64_t number : numbers) data.push_back(static_cast<uint8_t>(number >> 8 * k));
+    for (const uint64_t number : numbers) data.push_back(static_cast<uint8_t>(k < 8 ? number >> 8 * k : 0));
   }
   return data;
 }
