@@ -1,6 +1,7 @@
 import os
 import signal
 
+import dask
 import dask.dataframe as dd
 import fsspec
 import numpy as np
@@ -82,6 +83,8 @@ def large():
 def client(s3):
     """Its workers inherit the settings for S3."""
     with (
+        # Tests kill workers. By default, the cluster stops replacing one that is absent 15 s after any of its deaths.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -218,13 +221,13 @@ def test_a_worker_killed_midway_changes_nothing(client, request, large, tmp_path
     else:
         before, after = hufblock.compress(large, block_size=1 << 19), large
     (tmp_path / "source").write_bytes(before)
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=120)
     workers = set(client.nthreads())
     monkeypatch.setitem(fsspec.config.conf, "faulty", {"fault": die_midway})
     function(f"faulty://{tmp_path}/source", place.url("out"), part_size=1 << 19, client=client)
     assert len(workers - set(client.nthreads())) == 1
     assert place.files() == {"out": after}
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=120)
 
 
 def test_tasks_that_fill_every_thread_can_call_it(client, source, content, tmp_path):
