@@ -95,7 +95,7 @@ void Sink::deliver(const Delivery& delivery) const {
 void Sink::write_to_descriptor(Bytes bytes) {
   for (bool full = false; !bytes.empty();) {
     if (progress_ != nullptr) progress_->keep_alive();
-    if (full || kind_ == Kind::polled) {
+    if (full || polls()) {
       if (const int error = wait_until_ready(raw_.fd, POLLOUT, progress_, nullptr); error != 0) fail_write(error);
     }
     const ssize_t count = write_some(bytes);
@@ -109,17 +109,16 @@ void Sink::write_to_descriptor(Bytes bytes) {
 // The descriptor may be shared with other processes, so we avoid blocking without changing its flags.
 ssize_t Sink::write_some(Bytes bytes) {
   if (kind_ == Kind::socket) return send(raw_.fd, bytes.data(), bytes.size(), MSG_DONTWAIT);
-  if (kind_ == Kind::pipe) {
+  if (kind_ == Kind::pipe && !nowait_refused_) {
     const iovec piece{const_cast<uint8_t*>(bytes.data()), bytes.size()};
     const ssize_t count = pwritev2(raw_.fd, &piece, 1, -1, RWF_NOWAIT);
     if (count >= 0 || errno == EAGAIN || errno == EINTR || errno == EPIPE) return count;
     // Named pipes refuse that flag, as do all pipes before Linux 6.4.
-    kind_ = Kind::polled;
+    nowait_refused_ = true;
     errno = EINTR;
     return -1;
   }
-  return ::write(raw_.fd, bytes.data(),
-                 kind_ == Kind::polled ? std::min(bytes.size(), certain_room(raw_.fd)) : bytes.size());
+  return ::write(raw_.fd, bytes.data(), polls() ? std::min(bytes.size(), certain_room(raw_.fd)) : bytes.size());
 }
 
 }  // namespace hfb::io

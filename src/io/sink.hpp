@@ -49,14 +49,18 @@ class Sink {
   enum class Kind : uint8_t { nowhere, memory, positioned, stream, file, socket, pipe, polled };
 
   [[nodiscard]] Kind kind_of_descriptor() const;
+  [[nodiscard]] bool polls() const { return kind_ == Kind::polled || nowait_refused_; }
   void write_to_descriptor(Bytes bytes);
   ssize_t write_some(Bytes bytes);
 
+  // Every thread reads these, so they never change.
   Kind kind_ = Kind::nowhere;
   hufblock_sink raw_{};
   Progress* progress_ = nullptr;
   MutableBytes memory_;
+
   uint64_t written_ = 0;
+  bool nowait_refused_ = false;
 };
 
 [[noreturn]] void fail_output_too_small();
