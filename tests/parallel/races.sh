@@ -7,9 +7,9 @@ need_packages "${test_packages[@]}" "${sanitize_packages[@]}"
 need_venv
 
 build=$root/build-races
-# The sanitizer's own operator new would clash with that of api_test.
+# The sanitizer's own operator new would clash with that of api_test. Clang 14 omits it only when linking as for C.
 configure_instrumented "$build" "-O1 -gline-tables-only -fsanitize=thread" \
-  -DCMAKE_EXE_LINKER_FLAGS=-fno-sanitize-link-c++-runtime
+  -DCMAKE_EXE_LINKER_FLAGS=--driver-mode=gcc -DCMAKE_CXX_STANDARD_LIBRARIES="-lstdc++ -lm"
 cmake --build "$build" --target {parallel,frame,io,reference,api}_test hufblock_cli
 
 export TSAN_OPTIONS=halt_on_error=1
