@@ -131,14 +131,4 @@ void FrameTally::add(const IndexEntry& entry) {
   footer_.content_size += entry.original_size;
 }
 
-std::optional<Landmark> parse_landmark(Bytes bytes) {
-  using Type = Landmark::Type;
-  if (const auto header = parse_block_header(bytes)) {
-    return Landmark{Type::block, header->tag, header->offset, header->entry};
-  }
-  if (const auto footer = parse_footer(bytes)) return Landmark{Type::footer, footer->tag, footer->content_size, {}};
-  if (parse_frame_header(bytes)) return Landmark{};
-  return std::nullopt;
-}
-
 }  // namespace hfb::container

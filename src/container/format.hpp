@@ -107,16 +107,4 @@ inline bool starts_with(Bytes bytes, Bytes prefix) {
   return bytes.size() >= prefix.size() && std::memcmp(bytes.data(), prefix.data(), prefix.size()) == 0;
 }
 
-// The record that can be recognised without knowing what comes before it.
-struct Landmark {
-  enum class Type : uint8_t { frame_header, block, footer };
-  Type type = Type::frame_header;
-  uint16_t tag = 0;     // of a block or footer
-  uint64_t offset = 0;  // how much of the frame's content comes before it
-  IndexEntry entry;     // of a block
-};
-
-inline constexpr size_t kMaxLandmarkSize = kFooterSize;
-std::optional<Landmark> parse_landmark(Bytes bytes);
-
 }  // namespace hfb::container
