@@ -62,4 +62,7 @@ inline Data base(const Data& input, const Data& content) {
   return frames::slice(shapes::revised(content, choice), 0, content.size() * (choice - 191) / 32);
 }
 
+// Whether the base is given as an archive of its own.
+inline bool packs_base(const Data& input) { return input[kBase] >= 192 && input[kBase] % 2 == 0; }
+
 }  // namespace recipe

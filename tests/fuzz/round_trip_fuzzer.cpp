@@ -15,9 +15,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const Data content = recipe::content(input);
   const Data old = recipe::base(input, content);
   Options options = recipe::options(input);
+  const Data kept = recipe::packs_base(input) ? compress(old, {.threads = 1, .block_size = 5000}) : old;
   std::optional<Base> base;
   // Content that starts like hufblock data would be opened as such.
-  if (!old.empty() && old[0] != 0xB7 && old[0] != 'H') options.base = &base.emplace(Source::memory(old), "old");
+  if (!old.empty() && old[0] != 0xB7 && old[0] != 'H') options.base = &base.emplace(Source::memory(kept), "old");
 
   static Context context;
   options.context = &context;
@@ -25,6 +26,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   plain::Decoder decoder(plain::Base{{"old", old}});
   expect(decoder.decode_file(file) == content, "the plain decoder restores the content");
   expect(!options.compat || decoder.features().empty(), "compat uses nothing that is new");
+  for (const BaseName& needed : inspect(Source::memory(file)).bases) {
+    expect(base && needed.name == "old" && needed.size == old.size(), "a file names only the base that it was given");
+  }
 
   options.context = nullptr;
   for (const auto* kernel : hfb::kernels::available()) {
