@@ -11,6 +11,10 @@
 
 namespace hfb::python {
 
+[[noreturn]] inline void sleep_until_exit() {
+  for (;;) pause();
+}
+
 // Before 3.14, an interpreter that is shutting down ends any thread that asks for the GIL by unwinding its stack,
 // which C++ frames turn into an abort. Do as 3.14 does: let the thread sleep until the process is gone.
 template <class Acquire>
@@ -18,32 +22,46 @@ auto acquire_or_sleep(const Acquire& acquire) noexcept {
   try {
     return acquire();
   } catch (...) {
-    for (;;) pause();
+    sleep_until_exit();
   }
+}
+
+// The state of a Python thread while it runs the library without the GIL, and otherwise null.
+inline thread_local PyThreadState* suspended_thread = nullptr;
+
+inline void suspend_thread() { suspended_thread = PyEval_SaveThread(); }
+
+inline void resume_thread() {
+  acquire_or_sleep([] { PyEval_RestoreThread(std::exchange(suspended_thread, nullptr)); });
 }
 
 class WithoutGil {
  public:
-  WithoutGil() : state_(PyEval_SaveThread()) {}
-  ~WithoutGil() {
-    acquire_or_sleep([this] { PyEval_RestoreThread(state_); });
-  }
+  WithoutGil() { suspend_thread(); }
+  ~WithoutGil() { resume_thread(); }
   WithoutGil(const WithoutGil&) = delete;
   WithoutGil& operator=(const WithoutGil&) = delete;
-
- private:
-  PyThreadState* state_;
 };
 
+// PyGILState_Ensure crashes once the interpreter is gone, and a daemon thread's call can outlive it. So a Python
+// thread resumes its own state, which is always safe, and the library's threads first look for a shutdown.
 class WithGil {
  public:
-  WithGil() : state_(acquire_or_sleep(PyGILState_Ensure)) {}
-  ~WithGil() { PyGILState_Release(state_); }
+  WithGil() {
+    if (resumed_) {
+      resume_thread();
+      return;
+    }
+    if (PyGILState_GetThisThreadState() == nullptr && Py_IsInitialized() == 0) sleep_until_exit();
+    state_ = acquire_or_sleep(PyGILState_Ensure);
+  }
+  ~WithGil() { resumed_ ? suspend_thread() : PyGILState_Release(state_); }
   WithGil(const WithGil&) = delete;
   WithGil& operator=(const WithGil&) = delete;
 
  private:
-  PyGILState_STATE state_;
+  const bool resumed_ = suspended_thread != nullptr;
+  PyGILState_STATE state_{};
 };
 
 // Calls Python code from a callback. That code may drop the GIL and ask for it again, with the same hazard.

@@ -137,6 +137,33 @@ def test_the_interpreter_can_exit_while_daemon_threads_are_inside(script):
     assert output == "leaving"
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        "hufblock.compress(text, level=9, block_size=2 << 20, threads=1)",
+        "hufblock.open(io.BytesIO(packed), threads=4).read()",
+    ],
+)
+def test_a_daemon_threads_call_can_outlive_the_interpreter(script, call):
+    output = script(f"""
+        import ctypes, io, random, threading, time, hufblock
+        text = random.Random(1).randbytes(1 << 20).hex(" ").encode() * 16
+        packed = hufblock.compress(text, block_size=16 << 20) * 4
+
+        def forever():
+            while True:
+                {call}
+
+        # C's exit handlers run after the interpreter is gone, and this one keeps the process for a second.
+        libc = ctypes.CDLL(None)
+        libc.__cxa_atexit(libc.sleep, 1, None)
+        threading.Thread(target=forever, daemon=True).start()
+        time.sleep(0.2)
+        print("leaving")
+    """)
+    assert output == "leaving"
+
+
 def test_memory_is_flat_over_thousands_of_calls(script):
     growth = script("""
         import contextlib, io, os, resource, hufblock
