@@ -1,10 +1,8 @@
 #include "container/format.hpp"
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 #include "base/assert.hpp"
 #include "base/failure.hpp"
+#include "base/xxhash.hpp"
 
 namespace hfb::container {
 namespace {

@@ -7,6 +7,7 @@
 
 #include "base/failure.hpp"
 #include "kernels/checksum_loops.hpp"
+#include "kernels/cpu_features.hpp"
 
 namespace hfb::kernels {
 namespace {
@@ -31,20 +32,12 @@ Candidates detect() {
   const Kernel* neon = nullptr;
 #if defined(__x86_64__)
   // These tests include XGETBV, so they fail where the OS does not save the wider registers.
-  // They must cover every flag in isas.cmake.
   __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
-      __builtin_cpu_supports("popcnt")) {
-    avx2 = &kAvx2;
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512cd")) {
-      avx512bw = &kAvx512Bw;
-      if (__builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
-          __builtin_cpu_supports("avx512vpopcntdq")) {
-        avx512 = &kAvx512;
-      }
-    }
-  }
+#define HFB_AND_HAS(feature) &&__builtin_cpu_supports(feature)  // NOLINT(bugprone-macro-parentheses)
+  if (true HFB_FEATURES_AVX2(HFB_AND_HAS)) avx2 = &kAvx2;
+  if (avx2 != nullptr HFB_FEATURES_AVX512BW(HFB_AND_HAS)) avx512bw = &kAvx512Bw;
+  if (avx512bw != nullptr HFB_FEATURES_AVX512(HFB_AND_HAS)) avx512 = &kAvx512;
+#undef HFB_AND_HAS
 #elif defined(__aarch64__)
   neon = &kNeon;
 #endif

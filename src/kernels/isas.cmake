@@ -1,11 +1,19 @@
 # Compiles each file in loops/ once for each instruction set. Only these copies use more than the baseline CPU.
 set(isas portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
-  list(APPEND isas avx2 avx512bw avx512)
+  set(features_file "${CMAKE_CURRENT_LIST_DIR}/cpu_features.hpp")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${features_file}")
   # The tuning only drops an instruction that generic code puts before each bit count.
-  set(avx2_flags -mavx2 -mbmi -mbmi2 -mpopcnt -mtune=znver2)
-  set(avx512bw_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512vl -mavx512dq -mavx512cd)
-  set(avx512_flags ${avx512bw_flags} -mavx512vbmi -mavx512vbmi2 -mavx512vpopcntdq)
+  set(x86_flags -mtune=znver2)
+  foreach(isa avx2 avx512bw avx512)
+    string(TOUPPER "HFB_FEATURES_${isa}" macro)
+    file(STRINGS "${features_file}" features REGEX "^#define ${macro}\\(")
+    string(REGEX MATCHALL "\"[a-z0-9.]+\"" features "${features}")
+    list(TRANSFORM features REPLACE "\"(.+)\"" "-m\\1")
+    list(APPEND x86_flags ${features})
+    set(${isa}_flags ${x86_flags})
+    list(APPEND isas ${isa})
+  endforeach()
   # The families whose tables have kHasAvx512Bw. That kernel takes the others from AVX2.
   set(avx512bw_families checksum.cpp huffman.cpp)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")

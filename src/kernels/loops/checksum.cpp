@@ -4,11 +4,9 @@
 #include "kernels/checksum_loops.hpp"
 #include "kernels/isa/target.hpp"
 
-// A private copy of xxHash, which picks its vector code from this file's compiler flags.
-#define XXH_INLINE_ALL
 // The checksum is the first to read a block, so it looks far enough ahead for main memory.
 #define XXH_PREFETCH_DIST 2048
-#include <xxhash.h>
+#include "base/xxhash.hpp"
 
 namespace hfb::kernels {
 namespace {

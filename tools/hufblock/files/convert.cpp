@@ -1,6 +1,6 @@
 #include "files/convert.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "files/coding.hpp"

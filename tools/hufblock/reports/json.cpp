@@ -1,7 +1,7 @@
 // This is the only file that sees nlohmann-json.
 #include "reports/json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "reports/codes.hpp"
