@@ -1,8 +1,8 @@
 // Each stage of the codec alone, on data that is in the cache: a piece from the middle of each input in turn.
-#include "filter/chooser.hpp"
-#include "huffman/table.hpp"
-#include "huffman/tuning.hpp"
+#include "codec/planes/table.hpp"
+#include "codec/planes/tuning.hpp"
 #include "kernels/dispatch.hpp"
+#include "search/arrays/chooser.hpp"
 #include "suite.hpp"
 
 namespace bench {

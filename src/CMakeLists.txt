@@ -16,8 +16,8 @@ function(hufblock_objects name)
 endfunction()
 
 # The codec has no threads and no I/O, so it also builds where oneTBB is absent.
-set(codec_folders base kernels huffman filter match block)
-hufblock_objects(hufblock_codec ${codec_folders})
+set(codec_folders base kernels codec search choose block)
+hufblock_objects(hufblock_codec ${codec_folders} codec/* search/*)
 # Only its headers: the packaged target also names a library, xtl, that does not exist.
 set(xsimd_headers $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 include(kernels/isas.cmake)

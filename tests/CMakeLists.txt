@@ -26,7 +26,7 @@ function(hufblock_test name)
 endfunction()
 
 if(HUFBLOCK_CODEC_ONLY)
-  set(suites kernels huffman filter match block emulation)
+  set(suites kernels codec search block emulation)
   list(TRANSFORM suites APPEND "/CMakeLists.txt")
 else()
   file(GLOB suites CONFIGURE_DEPENDS "*/CMakeLists.txt")

@@ -32,11 +32,11 @@ lint_shell() {
 # Most of clang-tidy's time goes on library headers, so the files of each set are checked as one. A set is a name and
 # Git's patterns. A file belongs to the first set that matches it, and is checked alone if none does.
 tidy_sets=(
-  "codec_tests tests/kernels tests/huffman tests/filter tests/match tests/block"
+  "codec_tests tests/kernels tests/codec tests/search tests/choose tests/block"
   "library_tests tests/*_test.cpp"
   "command tools/hufblock"
   "loops src/kernels/loops"
-  "codec src/base src/kernels src/huffman src/filter src/match src/block"
+  "codec src/base src/kernels src/codec src/search src/choose src/block"
   "core src :!src/python"
   "fuzzers tests/fuzz/*_fuzzer.cpp"
   "plain_decoder tests/format/plain_*"

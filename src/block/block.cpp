@@ -4,8 +4,9 @@
 
 #include "base/assert.hpp"
 #include "base/failure.hpp"
-#include "block/against_base.hpp"
-#include "block/payload.hpp"
+#include "choose/against_base_encoder.hpp"
+#include "choose/payload_encoder.hpp"
+#include "codec/against_base/decoder.hpp"
 
 namespace hfb::block {
 namespace {

@@ -6,15 +6,12 @@
 #include <memory>
 
 #include "base/bytes.hpp"
-#include "block/base.hpp"
-#include "block/settings.hpp"
+#include "choose/settings.hpp"
+#include "codec/against_base/base.hpp"
+#include "codec/kind.hpp"
 #include "kernels/dispatch.hpp"
 
 namespace hfb::block {
-
-// The values are those of the block header's kind field. block.cpp is the one place that tells them apart.
-// 2 is never used: a released golden file has it as its example of an unknown kind.
-enum class Kind : uint8_t { stored = 0, coded = 1, extended = 3, against_base = 4 };
 
 // Whether a data block of this kind can be decoded. Any other is "unsupported".
 bool is_known_kind(uint8_t kind);

@@ -4,8 +4,8 @@
 #include <hufblock/hufblock.h>
 
 #include "base/failure.hpp"
-#include "block/base.hpp"
 #include "block/block.hpp"
+#include "codec/against_base/base.hpp"
 #include "io/progress.hpp"
 
 namespace hfb::frame {

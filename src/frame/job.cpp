@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "block/payload.hpp"
+#include "choose/payload_encoder.hpp"
 #include "parallel/limits.hpp"
 
 namespace hfb::frame {

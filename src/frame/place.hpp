@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "block/base.hpp"
 #include "block/block.hpp"
+#include "codec/against_base/base.hpp"
 #include "container/format.hpp"
 
 namespace hfb::frame {

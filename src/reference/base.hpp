@@ -3,7 +3,7 @@
 
 #include <hufblock/hufblock.h>
 
-#include "block/base.hpp"
+#include "codec/against_base/base.hpp"
 
 namespace hfb::reference {
 

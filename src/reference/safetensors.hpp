@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "block/base.hpp"
+#include "codec/against_base/base.hpp"
 
 namespace hfb::reference {
 

@@ -5,8 +5,9 @@ target_link_libraries(crosscheck PRIVATE hufblock_codec -static)
 target_compile_definitions(crosscheck PRIVATE HUFBLOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(crosscheck PRIVATE -O1)
 
-add_executable(codec_tests EXCLUDE_FROM_ALL $<TARGET_OBJECTS:kernel_tests> $<TARGET_OBJECTS:filter_tests>
-                                            $<TARGET_OBJECTS:match_tests> $<TARGET_OBJECTS:block_tests>)
+add_executable(codec_tests EXCLUDE_FROM_ALL $<TARGET_OBJECTS:kernel_tests> $<TARGET_OBJECTS:arrays_tests>
+                                            $<TARGET_OBJECTS:array_search_tests> $<TARGET_OBJECTS:match_search_tests>
+                                            $<TARGET_OBJECTS:block_tests>)
 target_link_libraries(codec_tests PRIVATE catch_main hufblock_codec -static)
 
 add_custom_target(emulated_programs DEPENDS crosscheck codec_tests)

@@ -2,7 +2,7 @@
 // and only the codec is built for other machines.
 #pragma once
 
-#include "block/base.hpp"
+#include "codec/against_base/base.hpp"
 
 namespace crosscheck {
 

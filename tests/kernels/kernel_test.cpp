@@ -6,7 +6,7 @@
 #include <catch2/catch.hpp>
 
 #include "base/failure.hpp"
-#include "huffman/table.hpp"
+#include "codec/planes/table.hpp"
 #include "kernels/checksum_loops.hpp"
 #include "kernels/dispatch.hpp"
 #include "kernels/histogram.hpp"

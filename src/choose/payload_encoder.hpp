@@ -1,0 +1,39 @@
+// Writes the payload of a coded or extended block: a series of segments. An encoder serves one thread at a time,
+// and keeps its scratch memory from block to block.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "choose/settings.hpp"
+#include "codec/checksum.hpp"
+
+namespace hfb::block {
+
+struct Payload {
+  size_t size;
+  bool extended;  // whether any of its segments is of a type that only an extended block may hold
+};
+
+// Reads a byte of each page, so that the loops can fetch from them.
+kernels::Upcoming announce(Bytes window);
+
+class PayloadEncoder {
+ public:
+  PayloadEncoder();
+  ~PayloadEncoder();
+
+  // Roughly the most memory that an encoder holds.
+  static size_t memory_bound(const Settings& settings, size_t block_size);
+
+  // Codes `src`, which is not empty, and gives nothing unless that takes fewer bytes than `dst` has. Any of `dst` may
+  // be overwritten. All of `src` is added to `checksum` either way, unless that is null.
+  std::optional<Payload> encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src, MutableBytes dst,
+                                Checksum* checksum);
+
+ private:
+  struct Stages;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace hfb::block

@@ -1,0 +1,84 @@
+// Finds the cheapest chain for one column, by running the steps on a sample of it and counting the planes' symbols.
+#pragma once
+
+#include "codec/arrays/steps.hpp"
+
+namespace hfb::filter {
+
+// Where the elements that may predict an element lie, in elements before it.
+struct Distances {
+  size_t near = 1;  // the last one of its channel
+  size_t far = 0;   // the one in the row above, if there are rows
+};
+
+struct PricedChain {
+  Chain chain;
+  huffman::Cost cost = 0;  // for each element, with the tables and the price of the steps' time
+};
+
+// Its scratch memory is kept from search to search.
+class ChainSearch {
+ public:
+  struct Settings {
+    size_t samples;
+    // Each pass over the array must save one part in this many.
+    huffman::Cost pass_divisor;
+    // A large dictionary takes long, so it is considered only for elements that would take more bits than this.
+    huffman::Cost dear_bits;
+  };
+
+  void start(const kernels::Kernel& kernel, Settings settings) { kernel_ = &kernel, settings_ = settings; }
+
+  // All of these take a column of at least kFewest elements.
+  static constexpr size_t kFewest = 32;
+
+  // With a reference, the chain is for what is left of the column without it.
+  PricedChain best(const Column& column, Distances distances, const Column* reference = nullptr);
+
+  // Whether a dictionary might beat the chain that was found last.
+  [[nodiscard]] bool saw_scattered_values() const { return scattered_; }
+
+  // The cost for each element of planes with no steps.
+  huffman::Cost plain_cost(const Column& column, kernels::Transform transform);
+
+  // A quick look for what the steps other than differences need.
+  bool is_promising(const Column& column);
+
+ private:
+  // The sample has layers of equal size. The last holds the sampled elements, and each of the kMaxOrder before it
+  // those that are one near distance earlier. With a far distance, a second such stack comes first.
+  struct Sample {
+    uint8_t* data;
+    size_t width;
+  };
+
+  void plan_sample(const Column& column, Distances distances, size_t samples, size_t layers);
+  Sample gather(const Column& column);
+  uint8_t* take_room();
+  [[nodiscard]] Array whole(Sample sample) const { return {sample.data, layers_ * count_, sample.width}; }
+  [[nodiscard]] Array elements(Sample sample) const;
+
+  huffman::Cost price(Array array, kernels::Transform transform);
+  huffman::Cost price_misses(Sample wanted, Sample attempt);
+  [[nodiscard]] huffman::Cost with_passes(huffman::Cost cost, size_t passes) const;
+  [[nodiscard]] Sample last_stack(Sample sample) const;
+  PricedChain price_order(Sample stack, Chain chain, unsigned order);
+  PricedChain raise_order(Sample stack, const Chain& before, PricedChain best);
+  PricedChain predict_simply(Sample sample);
+  PricedChain predict_further(Sample sample, PricedChain best);
+
+  const kernels::Kernel* kernel_ = nullptr;
+  Settings settings_{};
+  Distances distances_;
+  size_t column_count_ = 0;
+  size_t count_ = 0;  // in a layer
+  size_t layers_ = 0;
+  size_t rooms_taken_ = 0;
+  bool scattered_ = false;
+  std::array<Buffer, 6> rooms_;
+  Buffer stack_room_;
+  Buffer difference_room_;
+  Buffer plane_room_;
+};
+
+}  // namespace hfb::filter

@@ -1,0 +1,56 @@
+// Decides from a sample whether bytes that differ from the base are better coded as differences, and of what elements.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "codec/against_base/base.hpp"
+#include "codec/planes/entropy.hpp"
+#include "kernels/difference_loops.hpp"
+
+namespace hfb::block {
+
+// Elements start at the offsets in the block that leave the remainder `phase` by their width.
+struct ElementGrid {
+  Element element;
+  size_t phase = 0;
+
+  [[nodiscard]] size_t gap_to_element(size_t offset) const { return (phase - offset) & (element.width() - 1); }
+};
+
+class DifferenceChooser {
+ public:
+  // Fewer bytes do not pay for the headers of their planes.
+  static constexpr size_t kFewestBytes = 64;
+
+  void start_block(const kernels::Kernel& kernel);
+
+  // `bytes` start at `offset` in the block, and `base` is as long. `known` is the grid if the caller knows it.
+  // Gives nothing if the bytes are better coded alone.
+  std::optional<ElementGrid> choose(Bytes bytes, const uint8_t* base, size_t offset, std::optional<ElementGrid> known);
+
+ private:
+  // A sample is made of lines, which start at multiples of the greatest width. The spare bytes after each line let
+  // it be read in any phase.
+  static constexpr size_t kLine = 32;
+  static constexpr size_t kSpareBytes = kernels::kMaxWidth;
+  static constexpr size_t kMostLines = 48;
+  using Sample = std::array<uint8_t, kLine * kMostLines>;
+
+  [[nodiscard]] Bytes gather(const uint8_t* from, size_t phase, Sample& sample) const;
+  [[nodiscard]] huffman::Cost cost_of_differences(ElementGrid grid) const;
+  [[nodiscard]] bool helps(ElementGrid grid) const;
+  [[nodiscard]] ElementGrid guess_grid() const;
+
+  const kernels::DifferenceLoops* loops_ = nullptr;
+  std::optional<ElementGrid> guess_;
+  size_t guessed_at_ = 0;
+
+  // The bytes that are being judged.
+  const uint8_t* bytes_ = nullptr;
+  const uint8_t* base_ = nullptr;
+  std::array<size_t, kMostLines> line_starts_{};
+  size_t lines_ = 0;
+};
+
+}  // namespace hfb::block

@@ -1,0 +1,17 @@
+# Fails if a folder of the codec includes one that comes later in this list. So a decoder includes no search.
+# usage: cmake -DSOURCES=src -P layers.cmake
+set(later base kernels codec search choose block)
+while(later)
+  list(POP_FRONT later folder)
+  list(JOIN later "|" forbidden)
+  file(GLOB_RECURSE files "${SOURCES}/${folder}/*pp")
+  if(NOT files)
+    message(SEND_ERROR "${SOURCES}/${folder} has no sources")
+  endif()
+  foreach(file IN LISTS files)
+    file(STRINGS "${file}" includes REGEX "^#include \"(${forbidden})/")
+    if(includes)
+      message(SEND_ERROR "${file} reaches into a later folder: ${includes}")
+    endif()
+  endforeach()
+endwhile()

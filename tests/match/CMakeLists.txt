@@ -1,1 +1,0 @@
-hufblock_test(match_tests SOURCES loops_test.cpp matching_test.cpp LIBRARIES hufblock_codec)
