@@ -4,10 +4,12 @@
 #include "choose/settings.hpp"
 #include "codec/planes/tuning.hpp"
 #include "search/matches/finder.hpp"
+#include "search/price.hpp"
 
 namespace hfb::block {
 
 struct Level {
+  search::Rate rate;
   const huffman::Tuning& entropy;
   filter::Search filters;
   bool extended;         // whether it writes extended blocks
@@ -23,16 +25,16 @@ inline const Level& level_of(const Settings& settings) {
   using Loops = kernels::SearchLoops;
   // clang-format off
   static constexpr Level kLevels[] = {
-      // entropy  filters           extended always  search          bits hashed depth patience
-      {kQuick,    Search::quick,    false,   false, {}},
-      {kUsual,    Search::quick,    true,    false, {&Loops::greedy, 14,  8}},
-      {kUsual,    Search::usual,    true,    false, {&Loops::greedy, 16,  8}},
-      {kUsual,    Search::usual,    true,    false, {&Loops::greedy, 17,  7}},
-      {kUsual,    Search::usual,    true,    false, {&Loops::paired, 16,  7}},
-      {kUsual,    Search::usual,    true,    false, {&Loops::paired, 17,  7}},
-      {kUsual,    Search::usual,    true,    false, {&Loops::rows,   18,  6,     4,    1}},
-      {kUsual,    Search::thorough, true,    true,  {&Loops::rows,   19,  6,     8,    1}},
-      {kThorough, Search::thorough, true,    true,  {&Loops::rows,   19,  6,     24,   2}},
+      // rate   entropy  filters           extended always  search          bits hashed depth patience
+      {{400}, kQuick,    Search::quick,    false,   false, {}},
+      {{400}, kUsual,    Search::quick,    true,    false, {&Loops::greedy, 14,  8}},
+      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::greedy, 16,  8}},
+      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::greedy, 17,  7}},
+      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::paired, 16,  7}},
+      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::paired, 17,  7}},
+      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::rows,   18,  6,     4,    1}},
+      {{800}, kUsual,    Search::thorough, true,    true,  {&Loops::rows,   19,  6,     8,    1}},
+      {{800}, kThorough, Search::thorough, true,    true,  {&Loops::rows,   19,  6,     24,   2}},
   };
   // clang-format on
   static_assert(std::size(kLevels) == kBestLevel);

@@ -13,6 +13,7 @@ inline constexpr size_t kColumns = kernels::kMaxWidth;
 
 // For each column, about how many bits the difference from an earlier byte takes, in 256ths.
 using Roughness = std::array<int, kColumns>;
+inline constexpr int kRoughBit = 256;
 
 // What a plane of this entropy comes to: whole-bit codes waste a little, and storing is the limit. That limit also
 // keeps the sampling noise of random planes out of comparisons.

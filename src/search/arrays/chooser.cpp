@@ -20,7 +20,6 @@ constexpr size_t kGlanceRuns = 16;
 // Filters are weighed on at most this many.
 constexpr size_t kSampleRuns = 128;
 
-constexpr int kRoughBit = 256;
 // A chunk this far from those before it starts a new stretch. A whole stretch is measured more exactly, so less
 // distance is enough to weigh the filters again.
 constexpr int kOtherKind = kRoughBit * 3 / 2;
