@@ -3,15 +3,19 @@
 import typing as _typing
 from importlib import import_module as _import_module
 
-from . import _core, _registry
+from . import _core
 from ._core import BaseError, Error
 from ._memory import compress, decompress
 from ._open import open
+from ._registry import watcher as _watcher
 
 __all__ = ["BaseError", "Error", "compress", "decompress", "open"]
 __version__ = _core.version
 
-_registry.install()
+# A pickle names a function by its module, which must not be one that may move.
+compress.__module__ = decompress.__module__ = open.__module__ = __name__
+
+_watcher.install()
 
 if not _typing.TYPE_CHECKING:
 

@@ -11,13 +11,13 @@ from typing import Any, Unpack
 import fsspec
 from distributed import Client
 
-from ._cluster import Cluster, connect, write_parts
-from ._cluster_targets import Target, staged
-from ._files import naming
-from ._memory import compress
-from ._open import check_names, parse_options
-from ._store import Store, version_of
-from ._store_index import ForwardReader, Index
+from ._cluster.parts import Cluster, connect, write_parts
+from ._cluster.targets import Target, staged
+from ._filesystem.index import ForwardReader, Index
+from ._filesystem.store import Store, version_of
+from ._memory.oneshot import compress
+from ._open.files import naming
+from ._open.opening import check_names, parse_options
 from ._types import CompressOptions, Options
 
 __all__ = ["compress_file", "decompress_file"]

@@ -17,19 +17,19 @@ from fsspec.implementations.local import LocalFileSystem
 from fsspec.utils import isfilelike, tokenize
 
 from . import _core
-from ._open import open as open_compressed
-from ._open import parse_mode, parse_options
-from ._outputs import Output, path_output
-from ._reading import IndexedContent, RawContent, open_content
-from ._sources import positioned_reads
-from ._store import Entry, Store, is_folder, os_error, version_of
-from ._store_index import Index, IndexCache
-from ._store_names import SUFFIX
-from ._store_outputs import store_output
-from ._store_plans import Plan, check_distinct
-from ._store_tree import ArchiveTree, as_list
+from ._filesystem.index import Index, IndexCache
+from ._filesystem.names import SUFFIX
+from ._filesystem.outputs import store_output
+from ._filesystem.plans import Plan, check_distinct
+from ._filesystem.store import Entry, Store, is_folder, os_error, version_of
+from ._filesystem.tree import ArchiveTree, as_list
+from ._open.opening import open as open_compressed
+from ._open.opening import parse_mode, parse_options
+from ._open.outputs import Output, path_output
+from ._open.reading import IndexedContent, RawContent, open_content
+from ._open.sources import positioned_reads
+from ._open.writing import CompressingFile, CompressingTextFile
 from ._types import FileOptions, Options
-from ._writing import CompressingFile, CompressingTextFile
 
 __all__ = ["HufblockFileSystem"]
 

@@ -7,7 +7,7 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray
 
 from . import _core
-from ._codecs import Settings
+from ._memory.codec_settings import Settings
 from ._types import Effort, Filter
 
 __all__ = ["Hufblock"]

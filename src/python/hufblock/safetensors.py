@@ -7,15 +7,15 @@ from typing import Any, Self, Unpack
 import numpy as np
 
 from . import _core
-from ._files import OwnFile, name_of, naming
-from ._open import File, file_options, path_or_file
-from ._outputs import file_output, whole_output
-from ._sources import positioned_reads, start_of
-from ._tensor_frameworks import Framework, bytes_of, describe, word_shape, word_type
-from ._tensor_header import Entry, read_header, write_header
-from ._tensor_reading import parse_index, read_all, read_part
+from ._open.files import OwnFile, name_of, naming
+from ._open.opening import File, file_options, path_or_file
+from ._open.outputs import file_output, whole_output
+from ._open.sources import positioned_reads, start_of
+from ._open.writing import CompressingFile
+from ._tensors.frameworks import Framework, bytes_of, describe, word_shape, word_type
+from ._tensors.header import Entry, read_header, write_header
+from ._tensors.reading import parse_index, read_all, read_part
 from ._types import FileOptions
-from ._writing import CompressingFile
 
 __all__ = ["load_file", "safe_open", "save_file"]
 

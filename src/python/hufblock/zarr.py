@@ -10,7 +10,7 @@ from zarr.core.array_spec import ArraySpec
 from zarr.core.buffer import Buffer
 
 from . import _core
-from ._codecs import Settings
+from ._memory.codec_settings import Settings
 
 __all__ = ["HufblockCodec"]
 

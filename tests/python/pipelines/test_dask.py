@@ -199,7 +199,7 @@ def test_a_folder_that_the_workers_cannot_see_works_with_a_warning(client, sourc
 
 
 def test_more_parts_than_one_merge_takes(source, content, tmp_path, monkeypatch):
-    monkeypatch.setattr("hufblock._cluster_targets.MIN_PART_SIZE", 1)
+    monkeypatch.setattr("hufblock._cluster.targets.MIN_PART_SIZE", 1)
     compress_file(source, f"merging://{tmp_path}/out.hfb", part_size=16_000)
     assert (tmp_path / "out.hfb").read_bytes() == frames(content, 16_000)
     assert sorted(os.listdir(tmp_path)) == ["out.hfb", "source"]

@@ -45,7 +45,7 @@ def test_a_file_that_keeps_its_size_and_time_is_still_seen_to_change(fs, web, tm
 
 
 def test_the_cache_has_a_limit(fs, web, many_frames, tmp_path, monkeypatch):
-    monkeypatch.setattr("hufblock._store_index.CACHE_SIZE", 100_000)
+    monkeypatch.setattr("hufblock._filesystem.index.CACHE_SIZE", 100_000)
     (tmp_path / "other.hfb").write_bytes(hufblock.compress(b"other"))
     counts = []
     for name in ("log.hfb", "log.hfb", "other.hfb", "log.hfb"):

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from . import _core
+from .. import _core
 
 # For copying and skipping: a default block, which the library codes in place.
 PIECE_SIZE = 1 << 20

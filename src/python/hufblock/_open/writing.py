@@ -8,10 +8,10 @@ import threading
 from collections.abc import Iterator
 from types import TracebackType
 
-from . import _core
-from ._files import PIECE_SIZE, add_name, naming
-from ._outputs import Output
-from ._types import Data
+from .. import _core
+from .._types import Data
+from .files import PIECE_SIZE, add_name, naming
+from .outputs import Output
 
 
 class CompressingFile(io.BufferedIOBase):

@@ -7,10 +7,10 @@ import stat
 from collections.abc import Callable, Iterator
 from typing import IO, Any, cast
 
-from . import _core
-from ._files import REFUSALS, name_of
-from ._sources import positioned_reads, start_of
-from ._types import Base
+from .. import _core
+from .._types import Base
+from .files import REFUSALS, name_of
+from .sources import positioned_reads, start_of
 
 # What an archive calls a base that has no name.
 UNNAMED = b"(in memory)"

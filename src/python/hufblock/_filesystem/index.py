@@ -6,9 +6,9 @@ import functools
 import threading
 from collections.abc import Callable
 
-from . import _core
-from ._files import naming
-from ._store import Entry, Store, version_of
+from .. import _core
+from .._open.files import naming
+from .store import Entry, Store, version_of
 
 # About 4 KiB are kept for each frame, so this is enough for sixteen thousand frames.
 CACHE_SIZE = 64 << 20

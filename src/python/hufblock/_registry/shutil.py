@@ -5,10 +5,10 @@ import os
 import shutil
 from typing import Any
 
-from ._core import Error, Options
-from ._open import open
-from ._outputs import path_output
-from ._writing import CompressingFile
+from .._core import Error, Options
+from .._open.opening import open
+from .._open.outputs import path_output
+from .._open.writing import CompressingFile
 
 SUFFIX = ".tar.hfb"
 

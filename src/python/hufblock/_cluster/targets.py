@@ -7,9 +7,9 @@ import os
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ._outputs import Replacement, temporary_name
-from ._store import Store
-from ._store_outputs import abandon
+from .._filesystem.outputs import abandon
+from .._filesystem.store import Store
+from .._open.outputs import Replacement, temporary_name
 
 # S3 takes at most this many parts, and all but the last must have this size. Other stores that merge ask no more.
 MAX_PARTS = 10_000

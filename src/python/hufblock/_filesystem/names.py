@@ -9,7 +9,7 @@ import errno
 from collections.abc import Iterator
 from glob import has_magic
 
-from ._store import Entry, Store, is_folder, os_error
+from .store import Entry, Store, is_folder, os_error
 
 SUFFIX = ".hfb"
 MAGIC = b"\xb7HFB"

@@ -8,10 +8,10 @@ import sys
 from collections.abc import Callable
 from typing import IO
 
-from . import _core
-from ._files import PIECE_SIZE, descriptor_of, name_of, naming
-from ._sources import open_archive, ordered_reads, start_of
-from ._types import Buffer
+from .. import _core
+from .._types import Buffer
+from .files import PIECE_SIZE, descriptor_of, name_of, naming
+from .sources import open_archive, ordered_reads, start_of
 
 # Enough to keep the cores busy, and little enough to hold for each open file.
 MAX_READ_AHEAD = 16 << 20

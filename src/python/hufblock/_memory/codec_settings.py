@@ -4,9 +4,9 @@ import dataclasses
 import operator
 from typing import Any
 
-from . import _core
-from ._memory import width_hint
-from ._types import Effort, Filter
+from .. import _core
+from .._types import Effort, Filter
+from .oneshot import width_hint
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from typing import IO, Any
 import joblib
 from joblib.compressor import CompressorWrapper
 
-from ._open import File, open
+from .._open.opening import File, open
 
 # The start of every frame, by which joblib.load knows the format.
 MAGIC = b"\xb7HFB"

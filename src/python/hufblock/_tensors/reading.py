@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._tensor_frameworks import Words
+from .. import _core
+from .frameworks import Words
 
 # What one thread takes at a time, and the most that a slice decodes before it picks its elements out. It is several
 # huge pages, so that two threads seldom fault the same one.

@@ -10,9 +10,9 @@ from typing import Any
 from fsspec.implementations.chained import ChainedFileSystem
 from fsspec.utils import glob_translate, stringify_path
 
-from ._store import Entry, Store, is_folder, os_error
-from ._store_names import SUFFIX, Names, long_form
-from ._store_plans import Plan, check_distinct
+from .names import SUFFIX, Names, long_form
+from .plans import Plan, check_distinct
+from .store import Entry, Store, is_folder, os_error
 
 
 def as_list(paths: Any) -> list[str]:

@@ -2,9 +2,9 @@
 
 from typing import overload
 
-from . import _core
-from ._bases import open_base
-from ._types import Base, Data, Effort, Filter
+from .. import _core
+from .._open.bases import open_base
+from .._types import Base, Data, Effort, Filter
 
 MAX_WIDTH = 256
 

@@ -10,11 +10,11 @@ from typing import Any, ClassVar
 
 from fsspec.spec import AbstractBufferedFile
 
-from . import _core
-from ._files import is_seekable, naming
-from ._outputs import Output, check_appendable, check_unpadded, path_output
-from ._store import Store, os_error, version_of
-from ._store_index import Index
+from .. import _core
+from .._open.files import is_seekable, naming
+from .._open.outputs import Output, check_appendable, check_unpadded, path_output
+from .index import Index
+from .store import Store, os_error, version_of
 
 
 def abandon(file: Any) -> None:

@@ -7,8 +7,8 @@ import threading
 from collections.abc import Callable
 from typing import IO
 
-from . import _core
-from ._files import REFUSALS, OwnFile, is_seekable
+from .. import _core
+from .files import REFUSALS, OwnFile, is_seekable
 
 
 def start_of(file: IO[bytes]) -> int | None:

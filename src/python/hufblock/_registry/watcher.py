@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any
 
 # For each library, the module that registers the format when it is imported.
-ADAPTERS = {"fsspec": "hufblock.fsspec", "joblib": "hufblock._joblib", "shutil": "hufblock._shutil"}
+ADAPTERS = {"fsspec": "hufblock.fsspec", "joblib": "hufblock._registry.joblib", "shutil": "hufblock._registry.shutil"}
 
 
 def install() -> None:

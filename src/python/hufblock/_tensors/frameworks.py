@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._tensor_header import TYPES, Entry, refuse
+from .header import TYPES, Entry, refuse
 
 Words: TypeAlias = NDArray[Any]
 

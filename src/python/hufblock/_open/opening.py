@@ -4,13 +4,13 @@ import io
 import os
 from typing import IO, Any, BinaryIO, Literal, TypeAlias, Unpack, cast, overload
 
-from . import _core
-from ._bases import open_base, spare_base
-from ._files import OwnFile, name_of
-from ._outputs import file_output, path_output
-from ._reading import DecompressingFile, open_content
-from ._types import BinaryFile, CompressOptions, FileOptions, Options, Readable, Writable
-from ._writing import CompressingFile, CompressingTextFile
+from .. import _core
+from .._types import BinaryFile, CompressOptions, FileOptions, Options, Readable, Writable
+from .bases import open_base, spare_base
+from .files import OwnFile, name_of
+from .outputs import file_output, path_output
+from .reading import DecompressingFile, open_content
+from .writing import CompressingFile, CompressingTextFile
 
 File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
 BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"]

@@ -10,9 +10,9 @@ import stat
 from collections.abc import Callable
 from typing import IO, TypeVar
 
-from . import _core
-from ._files import OwnFile, descriptor_of, is_seekable, name_of, naming
-from ._sources import open_archive
+from .. import _core
+from .files import OwnFile, descriptor_of, is_seekable, name_of, naming
+from .sources import open_archive
 
 T = TypeVar("T")
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from distributed import Client, get_client, get_worker, wait, worker_client
 
-from ._cluster_targets import Target
+from .targets import Target
 
 # Seconds that a failed job waits for writes that are under way, so that none comes after the clearing up.
 SETTLING_TIME = 30

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, NoReturn, TypeGuard
 
-from ._core import Error
+from .._core import Error
 
 LENGTH_SIZE = 8
 METADATA = "__metadata__"

@@ -6,7 +6,7 @@ from typing import Any
 
 from fsspec import AbstractFileSystem
 
-from ._store import Store, os_error
+from .store import Store, os_error
 
 
 class Plan(AbstractFileSystem):  # type: ignore[misc]

@@ -1,0 +1,1 @@
+"""What serves `hufblock.dask`: one file that many workers write."""

@@ -1,0 +1,1 @@
+"""What serves `hufblock.fsspec`: archives in another filesystem, which is called the store."""

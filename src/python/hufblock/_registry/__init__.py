@@ -1,0 +1,1 @@
+"""What makes the format known to other libraries when they are imported."""

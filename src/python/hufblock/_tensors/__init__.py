@@ -1,0 +1,1 @@
+"""What serves `hufblock.safetensors`: the header, and the tensors of NumPy and PyTorch."""
