@@ -31,7 +31,6 @@ class Base {
   }
 
   [[nodiscard]] const hufblock::Base* get() const { return &base_; }
-  [[nodiscard]] bool overlaps(nb::handle out) const { return buffer_ && buffer_->overlaps(Buffer::output(out)); }
 
  private:
   Base(const hufblock::Base& base, std::unique_ptr<const Buffer>&& buffer, nb::object&& read_at)

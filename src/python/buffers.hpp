@@ -18,6 +18,13 @@ class Buffer {
   static Buffer input(nb::handle object) { return {object, false}; }
   static Buffer output(nb::handle object) { return {object, true}; }
 
+  // Where the object's own first element is, even if its memory is not contiguous.
+  static uintptr_t address_of(nb::handle object) {
+    Buffer buffer;
+    buffer.acquire(object);
+    return reinterpret_cast<uintptr_t>(buffer.view_.buf);
+  }
+
   ~Buffer() { PyBuffer_Release(&view_); }
   Buffer(const Buffer&) = delete;
   Buffer& operator=(const Buffer&) = delete;
@@ -31,6 +38,8 @@ class Buffer {
   }
 
  private:
+  Buffer() = default;
+
   Buffer(nb::handle object, bool for_output) {
     if (holds_pointers(object)) throw nb::type_error("an array of Python objects holds pointers, not data");
     acquire(object);

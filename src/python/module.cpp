@@ -200,14 +200,24 @@ class Reader {
 // Several threads may read at once.
 class Archive {
  public:
-  Archive(int fd, const Options& options) : archive_(open(hufblock::Source::fd(fd), options)) {}
+  Archive(int fd, const Options& options) : source_(hufblock::Source::fd(fd)), archive_(open(source_, options)) {}
 
   Archive(nb::callable read_at, uint64_t size, const Options& options)
-      : read_at_(std::move(read_at)), archive_(open(random_source(read_at_, size), options)) {}
+      : read_at_(std::move(read_at)), source_(random_source(read_at_, size)), archive_(open(source_, options)) {}
 
   [[nodiscard]] uint64_t size() const { return archive_.size(); }
 
   [[nodiscard]] uint64_t compressed_size() const { return archive_.totals().compressed_size; }
+
+  [[nodiscard]] bool needs_base() const {
+    return unlocked([&] { return !hufblock::inspect(source_).bases.empty(); });
+  }
+
+  void verify(Options options) const {
+    options.max_output = 0;
+    const hufblock::Archive archive = open(source_, options);
+    unlocked([&] { archive.extract(0, archive.size(), hufblock::Sink::discard()); });
+  }
 
   [[nodiscard]] nb::tuple block(uint64_t offset) const {
     const auto [begin, end] = archive_.block(offset);
@@ -236,6 +246,7 @@ class Archive {
   }
 
   nb::callable read_at_;
+  hufblock::Source source_;
   hufblock::Archive archive_;
 };
 
@@ -273,8 +284,7 @@ void define(nb::module_& module) {
   nb::class_<Base>(module, "Base")
       .def_static("path", &Base::path)
       .def_static("memory", &Base::memory)
-      .def_static("random", &Base::random)
-      .def("overlaps", &Base::overlaps);
+      .def_static("random", &Base::random);
   // Options point to their base. So they keep it alive, and each object below keeps its options alive.
   nb::class_<Options>(module, "Options")
       .def("__init__", make_options, nb::keep_alive<1, 2>(), nb::kw_only(), "base"_a.none() = nb::none(),
@@ -282,8 +292,12 @@ void define(nb::module_& module) {
            "effort"_a.none() = "default", "compat"_a.none() = 0, "filter"_a.none() = "auto", "width"_a.none() = 0,
            "max_output"_a.none() = nb::none())
       .def_prop_ro("threads", [](const Options& options) { return hufblock::resolve(options).threads; })
+      .def_prop_ro("has_base", [](const Options& options) { return options.base != nullptr; })
       .def("on_one_thread", on_one_thread, nb::keep_alive<0, 1>());
 
+  module.def("address_of", &Buffer::address_of);
+  module.def("overlaps",
+             [](nb::handle data, nb::handle out) { return Buffer::input(data).overlaps(Buffer::output(out)); });
   module.def("compress", compress, "data"_a.none(), "options"_a);
   module.def("decompress", decompress, "data"_a.none(), "options"_a);
   module.def("decompress_into", decompress_into, "data"_a.none(), "out"_a, "options"_a);
@@ -301,6 +315,8 @@ void define(nb::module_& module) {
       .def(nb::init<nb::callable, uint64_t, const Options&>(), nb::keep_alive<1, 4>())
       .def_prop_ro("size", &Archive::size)
       .def_prop_ro("compressed_size", &Archive::compressed_size)
+      .def("needs_base", &Archive::needs_base)
+      .def("verify", &Archive::verify)
       .def("block", &Archive::block)
       .def("read", &Archive::read)
       .def("readinto", &Archive::readinto);

@@ -1,11 +1,14 @@
 """base=, in every function that takes it."""
 
 import gc
+import gzip
 import io
 import mmap
 import os
 import pickle
+import tarfile
 
+import fsspec
 import ml_dtypes
 import numpy as np
 import pytest
@@ -164,6 +167,109 @@ def test_the_base_is_never_written_to(old, tmp_path):
     with pytest.raises(ValueError, match="overlaps the base"):
         hufblock.decompress(hufblock.compress(NEW, base=memory), memory, base=memory)
     assert memory.tobytes() == OLD.tobytes()
+
+
+@pytest.fixture
+def chain(tmp_path):
+    """b.hfb needs step/a."""
+    (tmp_path / "step").mkdir()
+    first, second = tmp_path / "step/a", tmp_path / "b.hfb"
+    first.write_bytes(hufblock.compress(OLD))
+    second.write_bytes(hufblock.compress(NEW, base=first))
+    return first, second
+
+
+def check_spared(path, base):
+    before = path.read_bytes()
+    for mode in "wa":
+        with pytest.raises(ValueError, match="the base depends on"):
+            hufblock.open(path, mode, base=base)
+    with pytest.raises(ValueError, match="the base depends on"):
+        save_file({"new": NEW}, path, base=base)
+    assert path.read_bytes() == before
+
+
+ON_A_FILE = {
+    "path": lambda path: path,
+    "folder": lambda path: path.parent,
+    "file": lambda path: path.open("rb"),
+    "open archive": hufblock.open,
+    "archive in a file": lambda path: hufblock.open(path.open("rb")),
+    "filesystem": lambda path: fsspec.filesystem("hufblock").open(str(path)),
+    "mapping": mapped,
+    "view of a mapping": lambda path: np.frombuffer(mapped(path), np.uint8),
+}
+
+
+@pytest.mark.parametrize("form", ON_A_FILE)
+@pytest.mark.parametrize("wrap", [lambda file: file, io.BufferedReader], ids=["bare", "wrapped"])
+def test_the_base_of_a_base_is_never_written_to(chain, form, wrap):
+    first, second = chain
+    with wrap(hufblock.open(second, base=ON_A_FILE[form](first))) as base:
+        check_spared(first, base)
+        check_spared(second, base)
+        with hufblock.open(second.with_name("c.hfb"), "wb", base=base) as file:
+            file.write(NEW)
+        check_spared(first, hufblock.open(second.with_name("c.hfb"), base=base))
+
+
+def test_a_base_is_known_after_a_rename_and_from_another_folder(chain, monkeypatch):
+    first, second = chain
+    monkeypatch.chdir(second.parent)
+    by_file, by_folder = hufblock.open("b.hfb", base="step/a"), hufblock.open("b.hfb", base="step")
+    monkeypatch.chdir("/")
+    check_spared(first, by_folder)
+    check_spared(first.rename(first.with_name("renamed")), by_file)
+
+
+def test_the_container_of_a_base_is_never_written_to(old, tmp_path):
+    with tarfile.open(tmp_path / "all.tar.gz", "w:gz", compresslevel=1) as tar:
+        tar.add(old, "old")
+    with gzip.open(tmp_path / "all.tar.gz") as file, tarfile.open(fileobj=file) as tar:
+        check_spared(tmp_path / "all.tar.gz", tar.extractfile("old"))
+
+
+def test_the_memory_of_a_base_of_a_base_is_never_written_to():
+    memory, source = OLD.copy(), io.BytesIO(hufblock.compress(NEW, base=OLD))
+    with hufblock.open(source, base=memory) as base:
+        with pytest.raises(ValueError, match="overlaps the base"):
+            hufblock.decompress(hufblock.compress(NEW, base=base), memory, base=base)
+        with pytest.raises(ValueError, match="the base depends on"):
+            hufblock.open(source, "wb", base=base)
+    assert memory.tobytes() == OLD.tobytes()
+
+
+def test_a_file_may_be_unpacked_over_its_base(chain):
+    first, second = chain
+    with hufblock.open(second, base=first) as source, hufblock.open(first, "wb") as file:
+        file.write(source.read())
+    assert hufblock.decompress(first.read_bytes()) == NEW.tobytes()
+
+
+def changed_at_the_end(array):
+    return np.concatenate([array[:-1000], weights(7, 1000)])
+
+
+@pytest.mark.parametrize("other", [weights(2), OLD[:1000], changed_at_the_end(OLD)], ids=["other", "short", "alike"])
+@pytest.mark.parametrize("outer_mode", [None, "a+b", "ab"])
+def test_appending_with_another_base_is_refused_on_opening(old, other, outer_mode):
+    path, packed = old.with_name("log.hfb"), hufblock.compress(NEW, base=old, block_size=65536)
+    path.write_bytes(packed)
+    with path.open(outer_mode or "rb") as outer:
+        with pytest.raises(hufblock.BaseError, match=r"cannot append to .*log\.hfb: the base must be"):
+            hufblock.open(outer if outer_mode else path, "ab", base=other)
+        assert path.read_bytes() == packed
+        with hufblock.open(outer if outer_mode else path, "ab", base=OLD) as file:
+            file.write(NEW)
+    assert hufblock.decompress(path.read_bytes(), base=old) == NEW.tobytes() * 2
+
+
+def test_frames_with_and_without_a_base_may_follow_each_other(old):
+    path = old.with_name("log.hfb")
+    for base in (None, old, None, old):
+        with hufblock.open(path, "ab", base=base) as file:
+            file.write(NEW)
+    assert hufblock.decompress(path.read_bytes(), base=old) == NEW.tobytes() * 4
 
 
 @pytest.mark.parametrize(

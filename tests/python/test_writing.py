@@ -112,8 +112,7 @@ def test_replacing_keeps_the_link_and_the_mode_and_is_private_meanwhile(path):
     link.symlink_to(path.name)
     with hufblock.open(link, "wb") as file:
         file.write(b"new")
-        (temporary,) = path.parent.glob(".*")
-        assert temporary.stat().st_mode & 0o077 == 0
+        assert os.fstat(file.fileno()).st_mode & 0o077 == 0
     assert (link.is_symlink(), path.stat().st_mode & 0o777, content_of(path)) == (True, 0o640, b"new")
 
 

@@ -47,7 +47,8 @@ def compress_file(
     job = Job(src, dst, part_size, storage_options)
     size = job.entry["size"]
     starts = range(0, max(size, 1), part_size)
-    with connect(client) as cluster, job.target(size + size // GROWTH_DIVISOR + FRAME_OVERHEAD * len(starts)) as target:
+    bound = size + size // GROWTH_DIVISOR + FRAME_OVERHEAD * len(starts)
+    with connect(client) as cluster, job.target(cluster, bound) as target:
         options.setdefault("threads", threads_on(cluster))
         task = functools.partial(compress_part, job.source, job.entry, options)
         parts = (cluster.submit(functools.partial(task, start, min(start + part_size, size))) for start in starts)
@@ -76,7 +77,7 @@ def decompress_file(
         index = cluster.submit(functools.partial(Index.read, job.source, job.entry))  # it stays on the workers too
         cuts = cluster.submit(functools.partial(find_cuts, job.source, options, part_size), index).result()
         task = functools.partial(decompress_part, job.source, options)
-        with job.target(cuts[-1]) as target:
+        with job.target(cluster, cuts[-1]) as target:
             parts = (cluster.submit(functools.partial(task, *span), index) for span in itertools.pairwise(cuts))
             write_parts(cluster, parts, target)
 
@@ -123,8 +124,8 @@ class Job:
         return entry and (version_of(entry), self.source.fs.ukey(entry["name"]))
 
     @contextlib.contextmanager
-    def target(self, bound: int) -> Iterator[Target]:
-        with staged(self._store, self._path, bound, self._like) as target:
+    def target(self, cluster: Cluster, bound: int) -> Iterator[Target]:
+        with staged(self._store, self._path, bound, self._like, shared=cluster.client is not None) as target:
             yield target
             if self._source_version() != self._version:
                 raise OSError(f"{self.entry['name']} changed while it was being read")

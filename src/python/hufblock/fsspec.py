@@ -6,7 +6,6 @@ import functools
 import io
 import os
 import sys
-from collections.abc import Iterator
 from typing import IO, Any, Unpack, cast
 
 import fsspec
@@ -18,17 +17,21 @@ from fsspec.utils import isfilelike, tokenize
 
 from . import _core
 from ._filesystem.index import Index, IndexCache
-from ._filesystem.names import SUFFIX
+from ._filesystem.names import SUFFIX, is_local_archive
 from ._filesystem.outputs import store_output
 from ._filesystem.plans import Plan, check_distinct
 from ._filesystem.store import Entry, Store, is_folder, os_error, version_of
 from ._filesystem.tree import ArchiveTree, as_list
+from ._open.dependencies import pinned
+from ._open.files import OwnFile, naming
 from ._open.opening import open as open_compressed
 from ._open.opening import parse_mode, parse_options
-from ._open.outputs import Output, path_output
+from ._open.outputs import Output
 from ._open.reading import IndexedContent, RawContent, open_content
-from ._open.sources import positioned_reads
-from ._open.writing import CompressingFile, CompressingTextFile
+from ._open.replacing import completing
+from ._open.sources import open_archive, positioned_reads
+from ._open.targets import path_output
+from ._open.writing import CompressingFile, CompressingTextFile, LentFile
 from ._types import FileOptions, Options
 
 __all__ = ["HufblockFileSystem"]
@@ -39,12 +42,16 @@ FSSPEC_OPTIONS = ("asynchronous", "loop", "use_listings_cache", "listings_expiry
 # The keywords of open() that only tune how a store's file fetches its bytes.
 BUFFERING = {"block_size", "cache_type", "cache_options"}
 
+# The keywords of open() that do not go to the store. A base is among them, so that it is refused and not ignored.
+OWN_KEYWORDS = FileOptions.__optional_keys__ - {"block_size"}
+
 
 class ContentFile(io.BufferedReader):
     """Like NewContentFile, it tells the compression below that this filesystem is doing its work already."""
 
-    def __init__(self, raw: RawContent) -> None:
+    def __init__(self, raw: RawContent, store: Store) -> None:
         super().__init__(raw)
+        self.depends_on = pinned(raw.name) if store.is_local else []  # as in DecompressingFile
         self.size = getattr(raw, "size", None)
         self._seeks_back = raw.seeks_back
 
@@ -52,7 +59,7 @@ class ContentFile(io.BufferedReader):
         return self._seeks_back
 
 
-class NewContentFile(CompressingFile):
+class NewContentFile(LentFile):
     pass
 
 
@@ -160,12 +167,11 @@ class HufblockFileSystem(ArchiveTree):
 
     def _open(self, path: str, mode: str = "rb", autocommit: bool = True, **kwargs: Any) -> Any:
         action, _ = parse_mode(mode)
-        # A base is taken too, so that it is refused here and not ignored by the store.
-        own = {name: kwargs.pop(name) for name in FileOptions.__optional_keys__ - {"block_size"} if name in kwargs}
+        own = {name: kwargs.pop(name) for name in OWN_KEYWORDS if name in kwargs}
         options = parse_options(cast(Options, self._keywords | own))
         keywords = {name: value for name, value in kwargs.items() if value is not None}
         if action == "r":
-            return ContentFile(self._open_content(path, options, keywords))
+            return ContentFile(self._open_content(path, options, keywords), self._store)
         if self._intrans or not autocommit:
             raise NotImplementedError("the hufblock filesystem has no transactions")
         return NewContentFile(self._output(self._target(path), action, keywords), options)
@@ -257,6 +263,24 @@ class HufblockFileSystem(ArchiveTree):
         check_distinct(self._store, [*((source, target) for target, source in folders.items()), *files])
         super().put(sources, targets, callback=callback, **kwargs)
 
+    def put_file(
+        self, lpath: Any, rpath: str, callback: Any = DEFAULT_CALLBACK, mode: str = "overwrite", **kwargs: Any
+    ) -> None:
+        """A local .hfb file is stored as it is. Compressed again, it would show as NAME with an archive for content."""
+        if not is_local_archive(os.fspath(lpath)):
+            super().put_file(lpath, rpath, callback=callback, mode=mode, **kwargs)
+            return
+        keywords = {name: value for name, value in kwargs.items() if name not in OWN_KEYWORDS}
+        with OwnFile(lpath) as file:
+            with naming(os.fspath(lpath)):
+                open_archive(file, _core.Options())  # a cut file must not replace a whole one
+            callback.set_size(file.seek(0, os.SEEK_END))
+            file.seek(0)
+            with completing(self._output(self._target(rpath), "x" if mode == "create" else "w", keywords)) as output:
+                while data := file.read(self.blocksize):
+                    output.write(data)
+                    callback.relative_update(len(data))
+
     def get(
         self,
         rpath: Any,
@@ -298,16 +322,6 @@ class HufblockFileSystem(ArchiveTree):
                     callback.relative_update(len(data))
 
 
-@contextlib.contextmanager
-def completing(output: Output) -> Iterator[Output]:
-    complete = False
-    try:
-        yield output
-        complete = True
-    finally:
-        output.close(complete=complete)
-
-
 def wrap(file: IO[bytes], mode: str = "rb", **options: Unpack[Options]) -> Any:
     """The compression. Closing a file for writing closes the store's file, since fsspec may hold no other handle."""
     # With a list of chained URLs fsspec keeps the suffixes, and infers this compression on top of the filesystem.
@@ -317,7 +331,7 @@ def wrap(file: IO[bytes], mode: str = "rb", **options: Unpack[Options]) -> Any:
     if action == "r" or text:
         return open_compressed(file, mode, **options)
     settings = parse_options(options)
-    return CompressingFile(store_output(file, action), settings)
+    return LentFile(store_output(file, action), settings)
 
 
 register_compression("hufblock", wrap, SUFFIX.lstrip("."), force=True)

@@ -9,8 +9,8 @@ import numpy as np
 from . import _core
 from ._open.files import OwnFile, name_of, naming
 from ._open.opening import File, file_options, path_or_file
-from ._open.outputs import file_output, whole_output
 from ._open.sources import positioned_reads, start_of
+from ._open.targets import file_output, whole_output
 from ._open.writing import CompressingFile
 from ._tensors.frameworks import Framework, bytes_of, describe, word_shape, word_type
 from ._tensors.header import Entry, read_header, write_header
@@ -41,7 +41,7 @@ def save_file(
     header, order = write_header([describe(name, tensor) for name, tensor in tensors.items()], metadata)
     target = path_or_file(filename, "write")
     settings = file_options(options, target)
-    output = whole_output(target) if isinstance(target, str) else file_output(target, "w")
+    output = whole_output(target) if isinstance(target, str) else file_output(target, "w", settings)
     with CompressingFile(output, settings) as file:
         file.write(header)
         for name in order:

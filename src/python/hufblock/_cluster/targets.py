@@ -9,7 +9,7 @@ from typing import Any
 
 from .._filesystem.outputs import abandon
 from .._filesystem.store import Store
-from .._open.outputs import Replacement, temporary_name
+from .._open.replacing import completing, replacing, temporary_name
 
 # S3 takes at most this many parts, and all but the last must have this size. Other stores that merge ask no more.
 MAX_PARTS = 10_000
@@ -34,12 +34,15 @@ class Target:
 
 
 def staged(
-    store: Store, path: str, bound: int, like: os.stat_result | None
+    store: Store, path: str, bound: int, like: os.stat_result | None, *, shared: bool
 ) -> contextlib.AbstractContextManager[Target]:
-    """A file of at most `bound` bytes, which becomes `path` unless there is an exception."""
+    """A file of at most `bound` bytes, which becomes `path` unless there is an exception.
+
+    `shared` says whether there are workers, who need a name to write to.
+    """
     min_size = max(MIN_PART_SIZE, bound // (MAX_PARTS - 1))
     if store.is_local:
-        return positioned(path, like)
+        return positioned(path, like, shared)
     if store.is_s3:
         # Some of S3's imitators want all parts equal, which s3fs arranges only for a single writer.
         return streamed(store, path) if store.fs.fixed_upload_size else multipart(store.fs, path, min_size)
@@ -47,14 +50,12 @@ def staged(
 
 
 @contextlib.contextmanager
-def positioned(path: str, like: os.stat_result | None) -> Iterator[Target]:
-    output = Replacement(path, like)
-    complete = False
-    try:
-        yield Target(functools.partial(write_at, output.file.name))
-        complete = True
-    finally:
-        output.close(complete=complete)
+def positioned(path: str, like: os.stat_result | None, shared: bool) -> Iterator[Target]:
+    with completing(replacing(path, like, named=shared)) as output:
+        if output.temporary is None:
+            yield Target(lambda number, offset, data: output.write(data), shared=False)
+        else:
+            yield Target(functools.partial(write_at, output.temporary))
 
 
 def write_at(path: str, number: int, offset: int, data: bytes) -> None:

@@ -6,6 +6,7 @@ NAME.hfb. A file is shown without its suffix only where the short name leads bac
 
 import contextlib
 import errno
+import os
 from collections.abc import Iterator
 from glob import has_magic
 
@@ -22,6 +23,14 @@ def short_form(name: str) -> str | None:
 
 def long_form(name: str) -> str:
     return name if name.endswith(SUFFIX) else name + SUFFIX
+
+
+def is_local_archive(path: str) -> bool:
+    """Whether a file on this machine is hufblock data by both its name and its content."""
+    if not path.endswith(SUFFIX) or not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
 
 
 class Names:

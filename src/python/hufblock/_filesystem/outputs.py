@@ -11,8 +11,10 @@ from typing import Any, ClassVar
 from fsspec.spec import AbstractBufferedFile
 
 from .. import _core
+from .._open.appending import advising_repair, check_appendable, check_unpadded
 from .._open.files import is_seekable, naming
-from .._open.outputs import Output, check_appendable, check_unpadded, path_output
+from .._open.outputs import Output
+from .._open.targets import path_output
 from .index import Index
 from .store import Store, os_error, version_of
 
@@ -73,7 +75,7 @@ class StoreAppendage(StoreOutput):
         entry = self._store.entry(self._path)
         self._version = version_of(entry)
         if entry is not None and entry["size"] != 0:
-            with naming("cannot append"):
+            with naming("cannot append"), advising_repair(""):
                 archive = Index.read(self._store, entry).open(
                     functools.partial(self._store.read, entry), _core.Options()
                 )

@@ -4,6 +4,7 @@ from typing import overload
 
 from .. import _core
 from .._open.bases import open_base
+from .._open.dependencies import spare_base_memory
 from .._types import Base, Data, Effort, Filter
 
 MAX_WIDTH = 256
@@ -68,10 +69,8 @@ def decompress(
     Raises `hufblock.Error` for bad data, and for content that is larger than `max_output` or than `out`.
     If the data was compressed against a base and `base` is not that one, the error is a `hufblock.BaseError`.
     """
-    opened = open_base(base)
-    options = _core.Options(threads=threads, max_output=max_output, base=opened)
+    options = _core.Options(threads=threads, max_output=max_output, base=open_base(base))
     if out is None:
         return _core.decompress(data, options)
-    if opened is not None and opened.overlaps(out):
-        raise ValueError("the output buffer overlaps the base")
+    spare_base_memory(base, out)
     return _core.decompress_into(data, out, options)

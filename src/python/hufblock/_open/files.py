@@ -40,6 +40,10 @@ def descriptor_of(file: Any) -> int:
     return int(file.fileno())
 
 
+def path_of_descriptor(fd: int) -> str:
+    return f"/proc/self/fd/{fd}"
+
+
 def name_of(file: object) -> str:
     name = getattr(file, "name", None)
     return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else ""

@@ -6,10 +6,11 @@ from typing import IO, Any, BinaryIO, Literal, TypeAlias, Unpack, cast, overload
 
 from .. import _core
 from .._types import BinaryFile, CompressOptions, FileOptions, Options, Readable, Writable
-from .bases import open_base, spare_base
+from .bases import open_base
+from .dependencies import pinned, spare_base
 from .files import OwnFile, name_of
-from .outputs import file_output, path_output
 from .reading import DecompressingFile, open_content
+from .targets import file_output, path_output
 from .writing import CompressingFile, CompressingTextFile
 
 File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
@@ -57,7 +58,8 @@ def open(
 
     `mode` is "r", "w", "a" or "x", with "b" (the default) or "t" for text. Reading is seekable if the file is.
     "w" replaces an existing file only when it is closed, and not if its `with` block ends in an exception.
-    "a" refuses a damaged file. `options` are the keywords of `compress` and `decompress`;
+    "a" refuses a damaged file, and another base than the file's.
+    `options` are the keywords of `compress` and `decompress`;
     `compresslevel` is gzip's name for `level`.
     """
     action, text = parse_mode(mode)
@@ -75,8 +77,9 @@ def open(
 
     if action == "r":
         reader = open_reader(target, settings)
+        reader.depends_on += pinned(options.get("base"))
         return reader.as_text(encoding, errors, newline) if text else cast(BinaryIO, reader)
-    output = path_output(target, action) if isinstance(target, str) else file_output(target, action)
+    output = path_output(target, action, settings) if isinstance(target, str) else file_output(target, action, settings)
     writer = CompressingFile(output, settings)
     return CompressingTextFile(writer, encoding, errors, newline) if text else cast(BinaryIO, writer)
 

@@ -10,6 +10,7 @@ from typing import IO
 
 from .. import _core
 from .._types import Buffer
+from .callers import DescriptorGuard
 from .files import PIECE_SIZE, descriptor_of, name_of, naming
 from .sources import open_archive, ordered_reads, start_of
 
@@ -42,7 +43,9 @@ class DecompressingFile(io.BufferedIOBase):
     def __init__(self, raw: "RawContent", source: object) -> None:
         self.raw = raw
         self.name = raw.name
+        self.depends_on = [source]  # what must not be written over while this file is a base
         self._source = source
+        self._guard = DescriptorGuard()
         self._seekable = raw.seeks_back
         self._buffered = io.BufferedReader(raw)
         # These run once a line or a record, so they go to the reader's own methods with no Python call between.
@@ -66,15 +69,21 @@ class DecompressingFile(io.BufferedIOBase):
     def rewind(self) -> None:
         self.seek(0)
 
+    def flush(self) -> None:
+        self._guard.note_flush()
+        super().flush()
+
     def fileno(self) -> int:
         """The descriptor of the compressed file."""
         self.raw.tell()  # refuses a closed file
+        self._guard.check_caller()
         return descriptor_of(self._source)
 
     def close(self) -> None:
         try:
             self._buffered.close()
         finally:
+            self.depends_on = []  # the base's owner may now want to close it
             super().close()
 
     def __del__(self) -> None:

@@ -4,12 +4,14 @@ import contextlib
 import io
 import operator
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from types import TracebackType
 
 from .. import _core
 from .._types import Data
+from .callers import DescriptorGuard, is_leaving_with
 from .files import PIECE_SIZE, add_name, naming
 from .outputs import Output
 
@@ -32,6 +34,7 @@ class CompressingFile(io.BufferedIOBase):
         self._aborted = False
         self._told: int | None = None
         self._frame_held = False
+        self._guard = DescriptorGuard()
 
     def writable(self) -> bool:
         return True
@@ -44,6 +47,7 @@ class CompressingFile(io.BufferedIOBase):
         """The descriptor of the compressed file."""
         with self._lock:
             self._check_open()
+            self._guard.check_caller()
             return self._output.lend_descriptor()
 
     def tell(self) -> int:
@@ -78,6 +82,7 @@ class CompressingFile(io.BufferedIOBase):
             return count
 
     def flush(self) -> None:
+        self._guard.note_flush()
         with self._lock, naming(self.name):
             self._check_open()
             if not self._frame_held:
@@ -142,6 +147,25 @@ class CompressingFile(io.BufferedIOBase):
             finally:
                 self._frame_held = False
                 self._told = None
+
+
+class LentFile(CompressingFile):
+    """A file for a library that calls close() in the same way whether or not its `with` block has failed."""
+
+    def __init__(self, output: Output, options: _core.Options) -> None:
+        super().__init__(output, options)
+        self._earlier_error = sys.exception()  # a file that is written in an `except` block has not failed
+
+    def close(self) -> None:
+        error = sys.exception()
+        if error is not None and error is not self._earlier_error and self._ends_block(error):
+            self._aborted = True
+        self._earlier_error = None
+        super().close()
+
+    def _ends_block(self, error: BaseException) -> bool:
+        """A close() of the user's own in an `except` or `finally` block means that the content is wanted."""
+        return is_leaving_with(error)
 
 
 class CompressingTextFile(io.TextIOWrapper):

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._core import Error, Options
 from .._open.opening import open
-from .._open.outputs import path_output
+from .._open.targets import path_output
 from .._open.writing import CompressingFile
 
 SUFFIX = ".tar.hfb"
@@ -31,7 +31,7 @@ def make_tar(
         ownership = ownership_fields(owner, group)
         output = path_output(path, "w")
         # tarfile leaves out the archive itself, but does not know of the temporary file that will replace it.
-        temporary = os.path.basename(output.file.name) if output.file.name != path else None
+        temporary = output.temporary and os.path.basename(output.temporary)
 
         def adjust(member: tarfile.TarInfo) -> tarfile.TarInfo | None:
             for field, value in ownership.items():
