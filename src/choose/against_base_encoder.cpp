@@ -78,7 +78,7 @@ std::optional<size_t> AgainstBaseEncoder::encode(const kernels::Kernel& kernel, 
       checksum.add(src.subspan(summed, start + bytes.size() - summed));
       summed = start + bytes.size();
       const uint64_t base_offset = part.base_offset + (offset + start - part.offset);
-      const Bytes base = part.file->read(base_offset, bytes.size(), base_room_);
+      const Bytes base = part.file->read(kernel, base_offset, bytes.size(), base_room_);
       planes_.upcoming() = announce(src.subspan(summed, std::min(src.size() - summed, kMaxDifferences)));
       planes_.upcoming().pace = filter::kFilteredPace;
       encode_window({start, bytes, base.data(), part.file, base_offset, grid});

@@ -133,7 +133,7 @@ FrameEncoder::FrameEncoder(const Config& config, io::Sink& sink, std::vector<uin
     if (config.settings.compat)
       throw Failure(HUFBLOCK_ERROR_ARGUMENT,
                     "compat and a base exclude each other: release 1.0 reads no file that needs a base");
-    alignment_ = config.base->align(config.input_name);
+    alignment_ = config.base->align(*config.kernel, config.input_name);
   }
   // A small frame then takes one allocation.
   trailer_.reserve(container::kEndMark.size() + 16 * container::kIndexEntrySize + container::kFooterSize);

@@ -14,8 +14,6 @@ using block::Counterpart;
 // Neighbours below this size are joined where they are neighbours in the base too, since each counterpart costs a read
 // and some headers.
 constexpr uint64_t kSmallTensor = 16 << 10;
-// Memory is taken for a header as it arrives, and not for the length that it claims.
-constexpr size_t kHeaderPiece = 1 << 20;
 
 class ContentAlignment final : public block::Alignment {
  public:
@@ -26,20 +24,14 @@ class ContentAlignment final : public block::Alignment {
     members_.insert(twin_);
   }
 
-  [[nodiscard]] size_t wanted() const override { return std::min(lacking_, kHeaderPiece); }
+  [[nodiscard]] size_t wanted() const override { return header_ ? header_->wanted() : 0; }
 
   void feed(Bytes next) override {
-    while (lacking_ != 0 && !next.empty()) {
-      const Bytes piece = next.first(std::min(lacking_, next.size()));
-      header_.insert(header_.end(), piece.begin(), piece.end());
-      next = next.subspan(piece.size());
-      lacking_ -= piece.size();
-      if (header_.size() == kSafetensorsSignature) {
-        lacking_ = safetensors_header_end(header_).value_or(header_.size()) - header_.size();
-      } else if (lacking_ == 0) {
-        align_tensors(std::exchange(header_, {}));
-      }
-    }
+    if (!header_) return;
+    header_->feed(next);
+    if (header_->wanted() != 0) return;
+    align_tensors(*header_);
+    header_.reset();
   }
 
   // Both lists agree on the header, so a block that ends within it does not depend on which it is given.
@@ -64,9 +56,9 @@ class ContentAlignment final : public block::Alignment {
   }
 
  private:
-  void align_tensors(Bytes header) {
+  void align_tensors(const SafetensorsHeader& header) {
     // A pipe does not tell its size. Tensors beyond the end are never reached.
-    const std::vector<Tensor> tensors = parse_safetensors(header, UINT64_MAX);
+    const std::vector<Tensor> tensors = header.tensors(UINT64_MAX);
     if (tensors.empty()) return;
     const TensorIndex& index = index_();
     const std::function rank = [&](const Member& member) { return likeness(member.path(), input_name_); };
@@ -87,7 +79,7 @@ class ContentAlignment final : public block::Alignment {
     if (by_tensor_.empty()) return;
     if (twin_ != nullptr && twin_->name().size != 0) {
       by_tensor_.insert(by_tensor_.begin(),
-                        {.size = std::min<uint64_t>(header.size(), twin_->name().size), .file = twin_});
+                        {.size = std::min<uint64_t>(header.end(), twin_->name().size), .file = twin_});
     }
     has_tensors_.store(true, std::memory_order_release);
   }
@@ -103,8 +95,7 @@ class ContentAlignment final : public block::Alignment {
   std::vector<Counterpart> at_equal_offsets_;
 
   // These belong to the thread that feeds. Others may read `by_tensor_` once `has_tensors_` is set.
-  std::vector<uint8_t> header_;
-  size_t lacking_ = kSafetensorsSignature;
+  std::optional<SafetensorsHeader> header_{std::in_place};
   std::set<const Member*> members_;
   std::vector<Counterpart> by_tensor_;
   std::atomic<bool> has_tensors_ = false;

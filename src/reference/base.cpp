@@ -4,6 +4,7 @@
 #include <map>
 
 #include "reference/alignment.hpp"
+#include "reference/name_index.hpp"
 
 namespace hfb::reference {
 namespace {
@@ -11,8 +12,6 @@ namespace {
 namespace fs = std::filesystem;
 
 std::string in_quotes(const std::string& name) { return "'" + name + "'"; }
-
-std::string last_part(std::string_view path) { return std::string(path.substr(path.rfind('/') + 1)); }
 
 class OpenBase final : public block::Base {
  public:
@@ -29,17 +28,18 @@ class OpenBase final : public block::Base {
     members_.emplace_back(in_quotes(path), path.filename(), DiskFile(absolute, descriptors_), cache_).open();
   }
 
-  [[nodiscard]] std::unique_ptr<block::Alignment> align(std::string_view input_name) const override {
+  [[nodiscard]] std::unique_ptr<block::Alignment> align(const kernels::Kernel& kernel,
+                                                        std::string_view input_name) const override {
     std::string name = without_archive_suffix(std::string(input_name));
-    Member* twin = members_.size() == 1 ? &members_.front() : most_alike(name, std::nullopt);
+    Member* twin = members_.size() == 1 ? &members_.front() : names_.most_alike(name);
     if (twin != nullptr) twin->open();
-    return make_alignment(twin, std::move(name), [this]() -> const TensorIndex& { return index(); });
+    return make_alignment(twin, std::move(name), [this, &kernel]() -> const TensorIndex& { return index(kernel); });
   }
 
   // A lone file may have been renamed. If it is another of the same size, the block's checksum will tell.
   [[nodiscard]] const block::BaseFile& find(const block::BaseName& wanted) const override {
-    Member* member = members_.size() == 1 ? &members_.front() : most_alike(wanted.name, wanted.size);
-    if (member == nullptr) member = most_alike(wanted.name, std::nullopt);
+    Member* member = members_.size() == 1 ? &members_.front() : names_.most_alike(wanted.name, wanted.size);
+    if (member == nullptr) member = names_.most_alike(wanted.name);
     const auto fail = [&](const std::string& cause) {
       block::fail_base("it needs the base " + wanted.to_string() + cause);
     };
@@ -73,42 +73,16 @@ class OpenBase final : public block::Base {
     if (files.empty()) block::fail_base("the base " + folder_label_ + " is a folder with no files");
     for (const auto& [content_name, name] : files) {
       members_.emplace_back(in_quotes(given / name), name, DiskFile(root / name, descriptors_), cache_);
-      by_last_part_.emplace(last_part(content_name), &members_.back());
+      names_.add(members_.back());
     }
   }
 
-  // The member whose path ends most like `path`, among those of that size if one is given.
-  [[nodiscard]] Member* most_alike(const std::string& path, std::optional<uint64_t> size) const {
-    Member* best = nullptr;
-    int highest = 0;
-    for (auto [entry, end] = by_last_part_.equal_range(last_part(path)); entry != end; ++entry) {
-      Member& member = *entry->second;
-      const int score = likeness(member.path(), path);
-      if (score <= highest) continue;
-      if (size && !(is_usable(member) && member.name().size == *size)) continue;
-      best = &member;
-      highest = score;
-    }
-    return best;
-  }
-
-  // A file of a folder that is not known to be needed may be unreadable, or need a base itself.
-  static bool is_usable(Member& member) {
-    try {
-      member.open();
-      return true;
-    } catch (const Failure& failure) {
-      if (failure.status() != HUFBLOCK_ERROR_BASE) throw;
-      return false;
-    }
-  }
-
-  [[nodiscard]] const TensorIndex& index() const {
+  [[nodiscard]] const TensorIndex& index(const kernels::Kernel& kernel) const {
     const std::lock_guard lock(indexing_);
     if (index_) return *index_;
     TensorIndex index;
     for (Member& member : members_) {
-      if (is_usable(member)) index.add(member, member.tensors());
+      if (member.try_open()) index.add(member, member.tensors(kernel));
     }
     index.sort();
     return index_.emplace(std::move(index));
@@ -118,7 +92,7 @@ class OpenBase final : public block::Base {
   BlockCache cache_;
   std::string folder_label_;
   mutable std::deque<Member> members_;  // each is opened on first use, under a lock of its own
-  std::multimap<std::string, Member*> by_last_part_;
+  NameIndex names_;
   mutable std::mutex indexing_;
   mutable std::optional<TensorIndex> index_;
 };

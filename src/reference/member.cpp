@@ -43,6 +43,16 @@ void Member::open() {
   opened_ = true;
 }
 
+bool Member::try_open() {
+  try {
+    open();
+    return true;
+  } catch (const Failure& failure) {
+    if (failure.status() != HUFBLOCK_ERROR_BASE) throw;
+    return false;
+  }
+}
+
 void Member::open_archive() {
   places_.clear();
   name_.size = frame::read_outline(*source_, &places_).original_size;
@@ -56,11 +66,11 @@ void Member::open_archive() {
   }
 }
 
-Bytes Member::read(uint64_t offset, size_t size, Buffer& scratch) const {
+Bytes Member::read(const kernels::Kernel& kernel, uint64_t offset, size_t size, Buffer& scratch) const {
   try {
     if (is_archive_) {
       const MutableBytes bytes = scratch.take(size);
-      read_archive(offset, bytes);
+      read_archive(kernel, offset, bytes);
       return bytes;
     }
     const Bytes bytes = source_->view(offset, size, scratch);
@@ -72,21 +82,22 @@ Bytes Member::read(uint64_t offset, size_t size, Buffer& scratch) const {
   }
 }
 
-void Member::read_archive(uint64_t offset, MutableBytes into) const {
+void Member::read_archive(const kernels::Kernel& kernel, uint64_t offset, MutableBytes into) const {
   for (auto place = std::ranges::upper_bound(places_, offset, {}, &frame::Place::content_end); !into.empty(); ++place) {
     const size_t size = std::min<uint64_t>(into.size(), place->content_end() - offset);
-    if (size != 0) cache_.read(*source_, *place, offset - place->content_offset, into.first(size));
+    if (size != 0) cache_.read(kernel, *source_, *place, offset - place->content_offset, into.first(size));
     into = into.subspan(size);
     offset += size;
   }
 }
 
-std::vector<Tensor> Member::tensors() const {
-  if (name_.size < kSafetensorsSignature) return {};
+std::vector<Tensor> Member::tensors(const kernels::Kernel& kernel) const {
+  SafetensorsHeader header;
   Buffer scratch;
-  const auto header_end = safetensors_header_end(read(0, kSafetensorsSignature, scratch));
-  if (!header_end || *header_end > name_.size) return {};
-  return parse_safetensors(read(0, *header_end, scratch), name_.size);
+  for (uint64_t at = 0, size = 0; (size = header.wanted()) != 0 && header.end() <= name_.size; at += size) {
+    header.feed(read(kernel, at, size, scratch));
+  }
+  return header.tensors(name_.size);
 }
 
 void Member::check_unchanged() const {

@@ -17,11 +17,13 @@ class Member final : public block::BaseFile {
 
   // Must have succeeded before any method below is used. Only the first success does anything.
   void open();
+  // For a file of a folder that is not known to be needed: it may be unreadable, or need a base itself.
+  bool try_open();
 
   [[nodiscard]] const block::BaseName& name() const override { return name_; }
-  Bytes read(uint64_t offset, size_t size, Buffer& scratch) const override;
+  Bytes read(const kernels::Kernel& kernel, uint64_t offset, size_t size, Buffer& scratch) const override;
   // None unless it is a safetensors file.
-  [[nodiscard]] std::vector<Tensor> tensors() const;
+  [[nodiscard]] std::vector<Tensor> tensors(const kernels::Kernel& kernel) const;
   void check_unchanged() const;
 
   // These two need no opening.
@@ -30,7 +32,7 @@ class Member final : public block::BaseFile {
 
  private:
   void open_archive();
-  void read_archive(uint64_t offset, MutableBytes into) const;
+  void read_archive(const kernels::Kernel& kernel, uint64_t offset, MutableBytes into) const;
   [[noreturn]] void fail_unreadable(const Failure& failure) const;
 
   std::string label_;

@@ -3,14 +3,14 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <array>
+#include <optional>
 
 namespace hfb::reference {
 namespace {
 
-constexpr size_t kLengthSize = sizeof(uint64_t);
 // The safetensors package refuses more.
 constexpr uint64_t kLargestHeader = 100'000'000;
+constexpr size_t kPiece = 64 << 10;
 
 struct TensorType {
   std::string_view name;
@@ -124,20 +124,27 @@ class HeaderReader {
 
 }  // namespace
 
-std::optional<size_t> safetensors_header_end(Bytes start) {
-  if (start.size() < kSafetensorsSignature || start[kLengthSize] != '{') return std::nullopt;
-  const auto length = load_le<uint64_t>(start.data());
-  if (length < 2 || length > kLargestHeader) return std::nullopt;
-  return kLengthSize + length;
+size_t SafetensorsHeader::wanted() const { return refused_ ? 0 : std::min<uint64_t>(end_ - fed_, kPiece); }
+
+void SafetensorsHeader::feed(Bytes next) {
+  while (wanted() != 0 && !next.empty()) {
+    const Bytes piece = next.first(std::min(wanted(), next.size()));
+    if (fed_ >= kLengthSize) {
+      refused_ = (fed_ == kLengthSize && piece[0] != '{') || !json_.append(piece);
+    } else if (std::ranges::copy(piece, &length_[fed_]); fed_ + piece.size() == kLengthSize) {
+      const auto length = load_le<uint64_t>(length_.data());
+      refused_ = length > kLargestHeader;
+      end_ += length;
+    }
+    fed_ += piece.size();
+    next = next.subspan(piece.size());
+  }
 }
 
-std::vector<Tensor> parse_safetensors(Bytes header, uint64_t file_size) {
-  if (safetensors_header_end(header) != header.size() || header.size() > file_size) return {};
-  const Bytes json = header.subspan(kLengthSize);
-  // The parser would take a zero byte for the end.
-  if (std::memchr(json.data(), 0, json.size()) != nullptr) return {};
-  HeaderReader reader(header.size(), file_size - header.size());
-  if (!nlohmann::json::sax_parse(json.data(), json.data() + json.size(), &reader)) return {};
+std::vector<Tensor> SafetensorsHeader::tensors(uint64_t file_size) const {
+  if (refused_ || fed_ != end_ || end_ > file_size) return {};
+  HeaderReader reader(end_, file_size - end_);
+  if (!nlohmann::json::sax_parse(json_.text(), &reader)) return {};
 
   std::vector<Tensor> tensors = std::move(reader.tensors);
   std::ranges::sort(tensors, {}, &Tensor::begin);

@@ -2,9 +2,10 @@
 // Anything else is simply not safetensors, so nothing here reports an error.
 #pragma once
 
-#include <optional>
+#include <array>
 
 #include "codec/against_base/base.hpp"
+#include "reference/compact_json.hpp"
 
 namespace hfb::reference {
 
@@ -16,14 +17,28 @@ struct Tensor {
   block::Element element;
 };
 
-// The length, and the brace that has to follow it.
-inline constexpr size_t kSafetensorsSignature = 9;
+// Takes a file from its start, in pieces of any size. Time is linear, and memory goes only to what the header says of
+// its tensors.
+class SafetensorsHeader {
+ public:
+  // 0 once no more is needed, and until then a good size for the next piece.
+  [[nodiscard]] size_t wanted() const;
+  void feed(Bytes next);
 
-// Where the header ends, if a file with these first kSafetensorsSignature bytes can be safetensors.
-std::optional<size_t> safetensors_header_end(Bytes start);
+  // Where the tensors' data starts.
+  [[nodiscard]] uint64_t end() const { return end_; }
+  // The tensors that have any bytes, in the order of the file. There are none if the header is incomplete or malformed,
+  // or if a tensor overlaps another or ends beyond `file_size`.
+  [[nodiscard]] std::vector<Tensor> tensors(uint64_t file_size) const;
 
-// `header` is the file up to that end. Gives the tensors that have any bytes, in the order of the file, and none if the
-// header is malformed, or a tensor overlaps another or ends beyond `file_size`. Time and memory are about linear.
-std::vector<Tensor> parse_safetensors(Bytes header, uint64_t file_size);
+ private:
+  static constexpr size_t kLengthSize = sizeof(uint64_t);
+
+  std::array<uint8_t, kLengthSize> length_{};
+  uint64_t fed_ = 0;
+  uint64_t end_ = kLengthSize;
+  bool refused_ = false;
+  CompactJson json_;
+};
 
 }  // namespace hfb::reference

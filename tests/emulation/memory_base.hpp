@@ -11,13 +11,15 @@ class MemoryBase final : public hfb::block::Base, public hfb::block::BaseFile {
   MemoryBase(hfb::Bytes bytes, hfb::block::Element element)
       : bytes_(bytes), element_(element), name_{"base", bytes.size()} {}
 
-  [[nodiscard]] std::unique_ptr<hfb::block::Alignment> align(std::string_view /*input_name*/) const override {
+  [[nodiscard]] std::unique_ptr<hfb::block::Alignment> align(const hfb::kernels::Kernel& /*kernel*/,
+                                                             std::string_view /*input_name*/) const override {
     return std::make_unique<InPlace>(hfb::block::Counterpart{
         .size = bytes_.size(), .file = this, .typed = element_.log_width != 0, .element = element_});
   }
   [[nodiscard]] const BaseFile& find(const hfb::block::BaseName& /*wanted*/) const override { return *this; }
   [[nodiscard]] const hfb::block::BaseName& name() const override { return name_; }
-  hfb::Bytes read(uint64_t offset, size_t size, hfb::Buffer& /*scratch*/) const override {
+  hfb::Bytes read(const hfb::kernels::Kernel& /*kernel*/, uint64_t offset, size_t size,
+                  hfb::Buffer& /*scratch*/) const override {
     return bytes_.subspan(offset, size);
   }
 

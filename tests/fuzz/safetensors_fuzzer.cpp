@@ -10,10 +10,10 @@ using namespace harness;
 namespace {
 
 void check_tensors(const Data& file) {
-  const auto header_end = hfb::reference::safetensors_header_end(file);
-  if (!header_end || *header_end > file.size()) return;
-  uint64_t end = *header_end;
-  for (const auto& tensor : hfb::reference::parse_safetensors({file.data(), *header_end}, file.size())) {
+  hfb::reference::SafetensorsHeader header;
+  header.feed(file);
+  uint64_t end = header.end();
+  for (const auto& tensor : header.tensors(file.size())) {
     expect(end <= tensor.begin && tensor.begin < tensor.end && tensor.end <= file.size(), "tensors are in order");
     expect((tensor.end - tensor.begin) % tensor.element.width() == 0, "a tensor has whole elements");
     end = tensor.end;

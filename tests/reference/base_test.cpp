@@ -4,8 +4,10 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
+#include <atomic>
 #include <map>
 
+#include "reference/base.hpp"
 #include "reference/checkpoints.hpp"
 #include "reference/safetensors.hpp"
 
@@ -44,9 +46,14 @@ std::map<std::string, uint64_t> bases_of(const Data& file) {
   return bases;
 }
 
+std::vector<hfb::reference::Tensor> tensors_in(const Data& header, uint64_t data_size) {
+  hfb::reference::SafetensorsHeader reader;
+  for (size_t at = 0; at < header.size(); at += 5) reader.feed(slice(header, at, std::min(at + 5, header.size())));
+  return reader.tensors(header.size() + data_size);
+}
+
 size_t count_tensors(const std::string& json, uint64_t data_size = 100) {
-  const Data header = with_header(json);
-  return hfb::reference::parse_safetensors(header, header.size() + data_size).size();
+  return tensors_in(with_header(json), data_size).size();
 }
 
 void check_blames_base(const Outcome& outcome, const Data& content, const std::string& words) {
@@ -61,7 +68,7 @@ TEST_CASE("a safetensors header gives its tensors in the order of the file") {
   const Data header = with_header(R"({"b\u00e9":{"data_offsets":[8,32],"shape":[2,3],"dtype":"F32"},"__metadata__":null,
     "empty":{"dtype":"I8","shape":[0],"data_offsets":[8,8]}, "a":{"dtype":"I64","shape":[],"data_offsets":[0,8]},
     "new":{"dtype":"F4","shape":[4],"data_offsets":[32,34]}}  )");
-  const auto tensors = hfb::reference::parse_safetensors(header, header.size() + 34);
+  const auto tensors = tensors_in(header, 34);
   REQUIRE(tensors.size() == 3);
   CHECK((tensors[0].name == "a" && tensors[0].element == hfb::block::Element{3, false}));
   CHECK((tensors[1].name == "b\xC3\xA9" && tensors[1].form == "F32 2 3" &&
@@ -108,11 +115,27 @@ TEST_CASE("a malformed header is not safetensors") {
     const Base base(Source::memory(file), "old");
     CHECK(pack(file, base).size() < 400);
   }
-  Data start = with_header("{}");
-  frames::put(start, 0, 100'000'000, 8);
-  CHECK(hfb::reference::safetensors_header_end(start) == 100'000'008);
-  frames::put(start, 0, 100'000'001, 8);
-  CHECK(!hfb::reference::safetensors_header_end(start));
+  for (const uint64_t length : {100'000'000, 100'000'001}) {
+    Data start = with_header("{}");
+    frames::put(start, 0, length, 8);
+    hfb::reference::SafetensorsHeader header;
+    header.feed(start);
+    CHECK((header.wanted() != 0) == (length == 100'000'000));
+  }
+}
+
+TEST_CASE("blanks, long strings and long numbers in a header are not kept") {
+  const auto compact = [](const std::string& json) -> std::string {
+    hfb::reference::CompactJson text;
+    return text.append(Data(json.begin(), json.end())) ? text.text() : "refused";
+  };
+  const std::string many(100000, '1');
+  CHECK(compact("{" + std::string(100000, '\n') + "x") == "{ x");
+  CHECK(compact("[1 \t\r\n2, \"a  \\\"  b\\\\\"  ]") == "[1 2, \"a  \\\"  b\\\\\" ]");
+  CHECK(compact(R"({"k":"\")" + many + R"(\"","n":1})") == R"({"k":"","n":1})");
+  CHECK(compact("[" + many + "]") == "refused");
+  CHECK(count_tensors(R"({"__metadata__":{"image":")" + many + R"("},)" + std::string(100000, ' ') +
+                      R"("a":{"dtype":"U16","shape":[2],"data_offsets":[0,4]}})") == 1);
 }
 
 TEST_CASE("tensors find their partners by name, type and shape") {
@@ -196,6 +219,59 @@ TEST_CASE("a folder serves tensors from any shard, and other files by their name
   std::filesystem::remove_all(folder.path + "/twin");
   const Base depleted(folder.path);
   check_blames_base(unpacked(Source::memory(file), {.base = &depleted}), {}, "'2.safetensors'");
+}
+
+TEST_CASE("among many namesakes, a file is found by the longest ending of its path, and by its size") {
+  const Folder folder;
+  for (uint64_t i = 0; i < 40; ++i) folder.put("c/" + std::to_string(i) + "/0", Data(100 + i));
+  folder.put("b/c/7/0", Data(107));
+  const auto base = hfb::reference::open_base(folder.path);
+  const auto found = [&](const std::string& name, uint64_t size) { return base->find({name, size}).name().name; };
+  CHECK(found("c/7/0", 107) == "c/7/0");
+  CHECK(found("new/c/7/0", 107) == "c/7/0");
+  CHECK(found("a/b/c/7/0", 107) == "b/c/7/0");
+  CHECK(found("c/7/0", 139) == "c/39/0");
+  CHECK_THROWS_WITH(found("c/8/0", 99), Catch::Contains("c/8/0' has 108 bytes"));
+  CHECK_THROWS_WITH(found("c/8/1", 108), Catch::Contains("is not in the folder"));
+}
+
+TEST_CASE("an archive that is read in scattered pieces is decoded only a few times") {
+  constexpr uint64_t kTensors = 512;
+  std::vector<Tensor> old_tensors, new_tensors;
+  for (uint64_t i = 0; i < kTensors; ++i) old_tensors.push_back({"t" + std::to_string(i), weights(1024, 2, i)});
+  for (uint64_t i = 0; i < kTensors; ++i) new_tensors.push_back(old_tensors[i * 149 % kTensors]);
+  const Data content = safetensors(new_tensors);
+  const Data archive = compress(safetensors(old_tensors), {.block_size = GENERATE(32U << 10, 128U << 10)});
+  std::atomic<size_t> read = 0;
+  const Source counted = Source::random(
+      [&](uint64_t offset, hufblock::MutableBytes into) {
+        const size_t size = std::min<uint64_t>(into.size(), archive.size() - offset);
+        std::copy_n(&archive[offset], size, into.begin());
+        read += size;
+        return size;
+      },
+      archive.size());
+  const Base for_writing(counted, "old");
+  const Data file = compress(content, {.base = &for_writing});
+  CHECK(file.size() < content.size() / 20);
+  CHECK(read.exchange(0) < 6 * archive.size());
+  const Base for_reading(counted, "old");
+  CHECK((decompress(file, {.base = &for_reading}) == content));
+  CHECK(read < 6 * archive.size());
+}
+
+TEST_CASE("a base that is an archive is decoded with the kernel that the options name") {
+  const Data archive = compress(safetensors({{"a", tensor(1)}}));
+  const Data content = safetensors({{"a", tuned(1)}});
+  const Base for_writing(Source::memory(archive), "old");
+  const Base for_reading(Source::memory(archive), "old");
+  const char* const earlier = getenv("HUFBLOCK_KERNEL");
+  const std::string kept = earlier != nullptr ? earlier : "";
+  setenv("HUFBLOCK_KERNEL", "none such", 1);
+  const Outcome file = packed(Source::memory(content), {.kernel = "portable", .base = &for_writing});
+  const Outcome restored = unpacked(Source::memory(file.output), {.kernel = "portable", .base = &for_reading});
+  earlier != nullptr ? setenv("HUFBLOCK_KERNEL", kept.c_str(), 1) : unsetenv("HUFBLOCK_KERNEL");
+  CHECK((restored.gave(content) && file.output.size() < kPaired));
 }
 
 TEST_CASE("a folder may have more files than can be open at once") {

@@ -8,6 +8,7 @@
 
 #include "base/bytes.hpp"
 #include "base/failure.hpp"
+#include "kernels/kernel.hpp"
 
 namespace hfb::block {
 
@@ -41,7 +42,7 @@ class BaseFile {
   [[nodiscard]] virtual const BaseName& name() const = 0;
   // Gives exactly these bytes, which lie within the file, either in `scratch` or where they already are.
   // Throws Failure (base) if they cannot be had.
-  virtual Bytes read(uint64_t offset, size_t size, Buffer& scratch) const = 0;
+  virtual Bytes read(const kernels::Kernel& kernel, uint64_t offset, size_t size, Buffer& scratch) const = 0;
 };
 
 struct Element {
@@ -92,7 +93,8 @@ class Base {
   virtual ~Base() = default;
 
   // For encoding. `input_name` may be empty. It only chooses among the files of a folder.
-  [[nodiscard]] virtual std::unique_ptr<Alignment> align(std::string_view input_name) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Alignment> align(const kernels::Kernel& kernel,
+                                                         std::string_view input_name) const = 0;
   // For decoding. Throws Failure (base) if no file can be the one that is named.
   [[nodiscard]] virtual const BaseFile& find(const BaseName& wanted) const = 0;
 };

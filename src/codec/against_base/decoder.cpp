@@ -64,7 +64,7 @@ void AgainstBaseDecoder::decode(const kernels::Kernel& kernel, BasePayload& payl
     } else {
       for (size_t at = 0; at < place.size(); at += kBaseRead) {
         const size_t size = std::min(kBaseRead, place.size() - at);
-        std::ranges::copy(files_[stretch.file]->read(stretch.base_offset + at, size, base_room_), &place[at]);
+        std::ranges::copy(files_[stretch.file]->read(kernel, stretch.base_offset + at, size, base_room_), &place[at]);
         checksum.add(place.subspan(at, size));
       }
     }
@@ -91,7 +91,7 @@ void AgainstBaseDecoder::add_differences(const kernels::Kernel& kernel, const Ba
   alignas(64) std::array<uint8_t, kDifferencePart> differences;
   for (size_t start = 0; start < dst.size(); start += kBaseRead) {
     const MutableBytes place = dst.subspan(start, std::min(kBaseRead, dst.size() - start));
-    const Bytes base = files_[stretch.file]->read(stretch.base_offset + start, place.size(), base_room_);
+    const Bytes base = files_[stretch.file]->read(kernel, stretch.base_offset + start, place.size(), base_room_);
     for (size_t at = 0; at < place.size(); at += kDifferencePart) {
       const size_t size = std::min(kDifferencePart, place.size() - at);
       from_planes(planes.data(), size >> element.log_width, differences.data());
