@@ -90,9 +90,9 @@ class Bookkeeping final : public hfb::parallel::Stages<hfb::parallel::Ticket, in
 };
 
 double bookkeeping() {
-  hfb::parallel::Scheduler<Bookkeeping::Job, int> scheduler;
+  hfb::parallel::Runner<Bookkeeping::Job, int> runner;
   Bookkeeping jobs;
-  return seconds_of([&] { scheduler.run(jobs, 2); }) / Bookkeeping::kTimes;
+  return seconds_of([&] { runner.run(jobs, 2); }) / Bookkeeping::kTimes;
 }
 
 // All that a claim reads of a compressed file is the next header.

@@ -87,9 +87,9 @@ size_t Archive::read(uint64_t offset, MutableBytes dst) const {
 size_t Archive::read_part(Workspace& workspace, const Place& place, uint64_t offset, MutableBytes dst) const {
   if (workspace.cached != &place) {
     workspace.cached = nullptr;
-    auto& scheduler = workspace.context.scheduler;
-    const Bytes record = source_.view(place.position, place.entry.record_size(), scheduler.first_job().input);
-    decode_record(*config_.kernel, scheduler.first_tools().decoder, place, record,
+    auto& runner = workspace.context.runner;
+    const Bytes record = source_.view(place.position, place.entry.record_size(), runner.first_job().input);
+    decode_record(*config_.kernel, runner.first_tools().decoder, place, record,
                   workspace.cache.take(place.entry.original_size).data(), config_.base);
     workspace.cached = &place;
   }

@@ -5,7 +5,7 @@
 #include <exception>
 
 #include "frame/job.hpp"
-#include "parallel/scheduler.hpp"
+#include "parallel/runner.hpp"
 
 namespace hfb::frame {
 
@@ -32,7 +32,7 @@ class Turn {
 
 class Context {
  public:
-  parallel::Scheduler<Job, Tools> scheduler;
+  parallel::Runner<Job, Tools> runner;
   std::vector<uint8_t> trailer;  // room for the index of a frame that is written within one call
   std::atomic<bool> busy = false;
 };

@@ -134,7 +134,7 @@ class Decoding final : public Transfer {
 void decode_blocks(const Config& config, Context& context, io::Source& source, BlockFeed& feed, io::Sink& sink,
                    const DecodePlan& plan) {
   Decoding decoding(config, source, feed, sink, plan);
-  context.scheduler.run(decoding, config.threads);
+  context.runner.run(decoding, config.threads);
 }
 
 }  // namespace hfb::frame

@@ -168,7 +168,7 @@ void FrameEncoder::seal(std::span<container::BlockHeader> headers, MutableBytes 
 
 void FrameEncoder::add(io::Source& source, Context& context) {
   Encoding encoding(*this, source);
-  context.scheduler.run(encoding, config_.threads);
+  context.runner.run(encoding, config_.threads);
   source.leave_at(encoding.consumed());
 }
 

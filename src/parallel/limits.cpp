@@ -77,6 +77,7 @@ MemoryRoom memory_room() {
 }
 
 unsigned threads_that_fit(unsigned wanted, const MemoryNeeds& needs, const MemoryRoom& room, unsigned held) {
+  if (held == 0 && std::min(room.address_space, room.data) < kRoomForOneTbb) return 1;
   const uint64_t working = kJobsPerThread * needs.job + needs.thread;
   // We take half of what there is. The rest is for the host program, and for what these estimates leave out.
   const auto fit = [&](uint64_t bytes, uint64_t overhead) -> uint64_t {

@@ -15,6 +15,9 @@ inline constexpr size_t kMemoryInFlight = 512 << 20;
 // Callbacks run on our threads too, so they get a main thread's usual stack. It does not follow `ulimit -s`, which
 // batch schedulers often raise to gigabytes.
 inline constexpr size_t kStackSize = 8 << 20;
+// oneTBB loads an allocator of its own, and a call cannot go on if that fails halfway. With less room than this, a call
+// stays on its own thread.
+inline constexpr size_t kRoomForOneTbb = 64 << 20;
 
 // The number of threads that the `threads` option stands for, here and now, if memory is no object.
 unsigned allowed_threads(uint32_t option);

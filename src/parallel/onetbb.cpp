@@ -3,7 +3,6 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/task_arena.h>
-#include <oneapi/tbb/task_group.h>
 #include <pthread.h>
 
 #include <algorithm>
@@ -14,7 +13,6 @@
 namespace hfb::parallel {
 namespace {
 
-// If the process forks while a thread is inside oneTBB, the child may inherit a lock that nobody will release.
 constinit std::atomic<unsigned> threads_inside_tbb = 0;
 constinit std::atomic<bool> tbb_unusable = false;
 
@@ -24,42 +22,20 @@ constinit std::atomic<bool> tbb_unusable = false;
   });
 }
 
-struct InsideTbb {
-  InsideTbb() { ++threads_inside_tbb; }
-  ~InsideTbb() { --threads_inside_tbb; }
-};
-
 // A global_control makes oneTBB load its allocator, which takes memory that one thread might need to finish.
 bool has_room_for_tbb() {
-  constexpr uint64_t kAmple = 64 << 20;
   const MemoryRoom room = memory_room();
-  return std::min({room.address_space, room.data, room.resident}) >= kAmple;
+  return std::min({room.address_space, room.data, room.resident}) >= kRoomForOneTbb;
 }
-
-// A helper is a task that ends as soon as the line has nothing for it, which gives its slot back to the host.
-class ArenaHelpers final : public Helpers {
- public:
-  void wake(Line& line, unsigned thread) noexcept override {
-    try {
-      group_.run([&line, thread] { line.help(thread); });
-    } catch (const std::exception&) {
-      // There is no memory for the task, so the other threads do its work.
-    }
-  }
-
-  void wait() override { group_.wait(); }
-
- private:
-  // Isolated, so that cancelling a task group of the caller's does not reach ours.
-  tbb::task_group_context context_{tbb::task_group_context::isolated};
-  tbb::task_group group_{context_};
-};
 
 }  // namespace
 
+InsideTbb::InsideTbb() { ++threads_inside_tbb; }
+InsideTbb::~InsideTbb() { --threads_inside_tbb; }
+
 unsigned within_hosts_limit(unsigned wanted) {
   using Control = tbb::global_control;
-  if (wanted == 1 || tbb_unusable) return wanted;
+  if (wanted == 1 || tbb_unusable) return 1;
   const InsideTbb inside;
   const size_t limit = Control::active_value(Control::max_allowed_parallelism);
   if (wanted <= limit) return wanted;
@@ -74,15 +50,6 @@ unsigned callers_arena_size() {
   if (tbb_unusable) return 1;
   const InsideTbb inside;
   return tbb::this_task_arena::max_concurrency();
-}
-
-void run_in_callers_arena(Line& line, unsigned threads) {
-  const InsideTbb inside;
-  // While it waits, this thread must not start on other tasks of the caller's.
-  tbb::this_task_arena::isolate([&] {
-    ArenaHelpers helpers;
-    line.run(helpers, threads);
-  });
 }
 
 }  // namespace hfb::parallel

@@ -1,17 +1,22 @@
-// What a host program that uses oneTBB has set, and the use of its arena. This is the only code that calls oneTBB.
+// Whether oneTBB can be used in this process, and what a host program that uses it too has set.
 #pragma once
-
-#include "parallel/line.hpp"
 
 namespace hfb::parallel {
 
-// `wanted`, or the host's global_control::max_allowed_parallelism if that is less.
+// Hold one around every use of oneTBB. A child that is forked meanwhile may inherit a lock that nobody will release, or
+// a list of waiting threads that are gone, so it keeps out of oneTBB.
+class InsideTbb {
+ public:
+  InsideTbb();
+  InsideTbb(const InsideTbb&) = delete;
+  InsideTbb& operator=(const InsideTbb&) = delete;
+  ~InsideTbb();
+};
+
+// `wanted`, or the host's global_control::max_allowed_parallelism if that is less. It is 1 in such a child.
 unsigned within_hosts_limit(unsigned wanted);
 
 // The slots of the arena that the calling thread is in.
 unsigned callers_arena_size();
-
-// Runs `line` on the calling thread, with tasks of its arena for helpers. It finishes even if no such task ever starts.
-void run_in_callers_arena(Line& line, unsigned threads);
 
 }  // namespace hfb::parallel

@@ -1,4 +1,4 @@
-// How an operation describes itself to a Scheduler: as a series of jobs that each pass through four stages.
+// How an operation describes itself to a Runner: as a series of jobs that each pass through four stages.
 #pragma once
 
 #include <exception>
@@ -11,19 +11,19 @@ namespace hfb::parallel {
 // Bytes of work that pay for waking one more thread.
 inline constexpr size_t kWorkPerThread = 512 << 10;
 
-// What a scheduler knows of a job. Operations derive theirs from it. One thread at a time has a job.
+// What a runner knows of a job. Operations derive theirs from it. One thread at a time has a job.
 struct Ticket {
   // Whether all earlier jobs are complete, and no later one starts before this one is.
   [[nodiscard]] bool alone() const { return threads == 1; }
 
-  // Set by the scheduler. For the job that turns out to be the first of a line, it is 1 during the claim.
+  // Set by the runner. For the job that turns out to be the first of a pipeline, it is 1 during the claim.
   unsigned threads = 1;
 
   // Set by Stages::claim.
   size_t work = 0;       // in bytes
   size_t footprint = 0;  // how large its buffers get
 
-  // The scheduler's own.
+  // The runner's own.
   std::exception_ptr error;
   bool starved = false;  // its work is still to be done, because memory ran out
 };

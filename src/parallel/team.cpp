@@ -1,12 +1,18 @@
 #include "parallel/team.hpp"
 
+#include <hufblock/hufblock.h>
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
 #include <pthread.h>
 
+#include <atomic>
+#include <condition_variable>
 #include <csignal>
 #include <deque>
-#include <utility>
+#include <mutex>
 
 #include "parallel/limits.hpp"
+#include "parallel/onetbb.hpp"
 
 namespace hfb::parallel {
 namespace {
@@ -38,9 +44,10 @@ bool start_thread(pthread_t& thread, void* (*body)(void*), void* argument) {
 
 }  // namespace
 
-class Team::Crew final : public Helpers {
+// An arena and its helper threads. Between runs the helpers sleep outside oneTBB, so that a fork finds it at rest.
+class Team::Crew {
  public:
-  Crew() = default;
+  explicit Crew(unsigned slots) : slots_(slots), arena_(static_cast<int>(slots), slots) { arena_.initialize(); }
   Crew(const Crew&) = delete;
   Crew& operator=(const Crew&) = delete;
 
@@ -53,43 +60,57 @@ class Team::Crew final : public Helpers {
   }
 
   [[nodiscard]] bool inherited() const { return generation_ != fork_generation; }
+  [[nodiscard]] unsigned slots() const { return slots_; }
 
-  // Between lines. Returns how many of `threads` there are, with the calling one.
-  unsigned grow_to(unsigned threads) {
-    while (helpers_.size() + 1 < threads) {
-      Helper& helper = helpers_.emplace_back(*this, helpers_.size() + 1);
-      if (start_thread(helper.thread, serve, &helper)) continue;
-      helpers_.pop_back();
-      return helpers_.size() + 1;
-    }
-    return threads;
-  }
-
-  void wake(Line& line, unsigned thread) noexcept override {
-    Helper& helper = helpers_[thread - 1];
-    std::unique_lock lock(mutex_);
-    helper.line = &line;
-    lock.unlock();
-    helper.woken.notify_one();
-  }
-
-  void wait() override {
-    std::unique_lock lock(mutex_);
-    all_left_.wait(lock, [&] { return helping_ == 0; });
-    // Those that have not yet answered their call must not answer it once the line is gone.
-    for (Helper& helper : helpers_) helper.line = nullptr;
+  void run(Steps& steps, Capacity capacity) {
+    arena_.execute([&] {
+      const struct Dismissal {
+        Crew& crew;
+        ~Dismissal() { crew.dismiss(); }
+      } dismissal{*this};
+      summon(capacity.seats - 1);
+      run_pipeline(steps, capacity);
+    });
   }
 
  private:
+  // A helper takes the arena's tasks while it waits for `group`, which stays unfinished as long as `hold` exists.
   struct Helper {
-    Helper(Crew& its_crew, unsigned its_number) : crew(its_crew), number(its_number) {}
+    explicit Helper(Crew& its_crew) : crew(its_crew) {}
 
     Crew& crew;
-    const unsigned number;
     pthread_t thread{};
-    Line* line = nullptr;  // the one that it is called to; guarded by the crew's mutex
+    tbb::task_group_context context{tbb::task_group_context::isolated};
+    tbb::task_group group{context};
+    tbb::task_handle hold;
+    bool summoned = false;  // guarded by the crew's mutex
     std::condition_variable woken;
   };
+
+  bool hire() {
+    Helper& helper = helpers_.emplace_back(*this);
+    if (start_thread(helper.thread, serve, &helper)) return true;
+    helpers_.pop_back();
+    return false;
+  }
+
+  void summon(size_t count) {
+    for (size_t number = 0; number < count && (number < helpers_.size() || hire()); ++number) {
+      Helper& helper = helpers_[number];
+      helper.hold = helper.group.defer([] {});
+      std::unique_lock lock(mutex_);
+      helper.summoned = true;
+      lock.unlock();
+      helper.woken.notify_one();
+    }
+  }
+
+  void dismiss() {
+    for (Helper& helper : helpers_) helper.hold = {};
+    std::unique_lock lock(mutex_);
+    for (Helper& helper : helpers_) helper.summoned = false;
+    all_left_.wait(lock, [&] { return helping_ == 0; });
+  }
 
   static void* serve(void* argument) {
     // In a library that was loaded with dlopen, a thread's first exception allocates, and aborts if it cannot.
@@ -100,19 +121,25 @@ class Team::Crew final : public Helpers {
     Crew& crew = helper.crew;
     std::unique_lock lock(crew.mutex_);
     for (;;) {
-      helper.woken.wait(lock, [&] { return helper.line != nullptr || crew.closing_; });
+      helper.woken.wait(lock, [&] { return helper.summoned || crew.closing_; });
       if (crew.closing_) return nullptr;
-      Line& line = *std::exchange(helper.line, nullptr);
+      helper.summoned = false;
       ++crew.helping_;
       lock.unlock();
-      line.help(helper.number);
+      try {
+        crew.arena_.execute([&] { helper.group.wait(); });
+      } catch (const std::exception&) {
+        // There is no memory to enter the arena, so the other threads do the work.
+      }
       lock.lock();
       if (--crew.helping_ == 0) crew.all_left_.notify_one();
     }
   }
 
   const unsigned generation_ = fork_generation;
-  std::deque<Helper> helpers_;  // changed only between lines, and its elements never move
+  const unsigned slots_;  // never fewer than the threads, since oneTBB would start a worker for one that finds no slot
+  tbb::task_arena arena_;
+  std::deque<Helper> helpers_;  // only the calling thread touches it, and its elements never move
   std::mutex mutex_;            // guards what follows
   std::condition_variable all_left_;
   unsigned helping_ = 0;
@@ -125,13 +152,20 @@ Team::~Team() { disband(); }
 void Team::disband() {
   // Joining threads that stayed behind in the parent would never end, so their crew is leaked.
   Crew* const crew = crew_.release();
-  if (crew != nullptr && !crew->inherited()) delete crew;
+  if (crew == nullptr || crew->inherited()) return;
+  const InsideTbb inside;
+  delete crew;
 }
 
-void Team::run(Line& line, unsigned threads) {
-  if (crew_ && crew_->inherited()) disband();
-  if (!crew_) crew_ = std::make_unique<Crew>();
-  line.run(*crew_, crew_->grow_to(threads));
+void Team::run(Steps& steps, Capacity capacity, uint32_t threads_option) {
+  const InsideTbb inside;
+  if (threads_option == HUFBLOCK_THREADS_CALLER_ARENA) {
+    // While it waits, this thread must not start on other tasks of the caller's.
+    return tbb::this_task_arena::isolate([&] { run_pipeline(steps, capacity); });
+  }
+  if (crew_ && (crew_->inherited() || crew_->slots() < capacity.seats)) disband();
+  if (!crew_) crew_ = std::make_unique<Crew>(capacity.seats);
+  crew_->run(steps, capacity);
 }
 
 }  // namespace hfb::parallel

@@ -1,12 +1,12 @@
-// The library's own helper threads, which sleep between lines.
+// Threads that we lend to oneTBB, in an arena whose slots are all reserved for them.
 //
-// They are not oneTBB's workers, because oneTBB ends the process when it cannot start a worker or allocate on one, and
-// because its workers are gone after fork().
+// oneTBB's own workers would not do: it ends the process when it cannot start one, and they are gone after fork().
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
-#include "parallel/line.hpp"
+#include "parallel/pipeline.hpp"
 
 namespace hfb::parallel {
 
@@ -16,10 +16,11 @@ class Team {
   Team();
   ~Team();
 
-  // Runs `line` on up to `threads` threads, the calling one among them. Those that the system refuses are done without.
-  void run(Line& line, unsigned threads);
+  // Runs a pipeline with a thread for each seat, the calling one among them. Those that the system refuses are done
+  // without. If `threads_option` asks for the caller's arena, it runs there and lends no thread.
+  void run(Steps& steps, Capacity capacity, uint32_t threads_option);
   [[nodiscard]] bool exists() const { return crew_ != nullptr; }
-  // Ends the helpers.
+  // Ends the threads.
   void disband();
 
  private:

@@ -1,5 +1,8 @@
 // How the library behaves inside a host program: threads, forks, limits and oneTBB.
+#include <dlfcn.h>
+#include <execinfo.h>
 #include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
 #include <sched.h>
@@ -62,7 +65,52 @@ bool converses(Options options) {
   return decompress(outcome.output, {.threads = 1}) == content();
 }
 
+// Whether a function of oneTBB's library, with `name` in its symbol, is among this thread's callers.
+bool called_from_onetbb(std::string_view name = "") {
+  std::array<void*, 128> frames{};
+  const int count = backtrace(frames.data(), frames.size());
+  return std::any_of(frames.begin(), frames.begin() + count, [&](void* frame) {
+    Dl_info found{};
+    return dladdr(frame, &found) != 0 && std::strstr(found.dli_fname, "/libtbb") != nullptr &&
+           std::string_view(found.dli_sname != nullptr ? found.dli_sname : "").find(name) != std::string_view::npos;
+  });
+}
+
 }  // namespace
+
+TEST_CASE("blocks are read and written by oneTBB's pipeline, unless there is one thread") {
+  CHECK(holds_in_child([] {
+    for (const uint32_t threads : {1, 3}) {
+      std::atomic<int> by_onetbb = 0, by_others = 0, below_pipeline = 0;
+      const auto look = [&](size_t size) {
+        if (size < 100000) return;  // a header or an index
+        ++(called_from_onetbb() ? by_onetbb : by_others);
+        below_pipeline += called_from_onetbb("parallel_pipeline") ? 1 : 0;
+      };
+      const Sink sink = Sink::stream([&](Bytes bytes) { look(bytes.size()); });
+      compress_stream(random_of(content(), look), sink, {.threads = threads});
+      decompress_stream(random_of(compress(content()), look), sink, {.threads = threads});
+      // Four blocks are read and written, in each direction.
+      if (by_onetbb + by_others != 16) return false;
+      if (threads == 1 ? by_onetbb != 0 : by_others != 0 || below_pipeline == 0) return false;
+    }
+    return true;
+  }));
+}
+
+TEST_CASE("a callback can use oneTBB, and is not entered again while it waits there") {
+  CHECK(holds_in_child([] {
+    static thread_local bool inside = false;
+    std::atomic<bool> reentered = false;
+    const auto in_parallel = [&](size_t) {
+      if (std::exchange(inside, true)) reentered = true;
+      tbb::parallel_for(0, 8, [](int) { std::this_thread::sleep_for(std::chrono::microseconds(200)); });
+      inside = false;
+    };
+    const Options options{.threads = 3, .block_size = 64 << 10};
+    return packed(random_of(content(), in_parallel), options).gave(compress(content(), options)) && !reentered;
+  }));
+}
 
 TEST_CASE("one thread or one block starts no thread, and threads end with their call") {
   CHECK(holds_in_child([] {
@@ -125,7 +173,7 @@ TEST_CASE("a child process can go on with its parent's context, archive and writ
   CHECK(round_trips(options));
 }
 
-TEST_CASE("a child that was forked in the middle of another thread's call works") {
+TEST_CASE("a child that was forked in the middle of another thread's call works, on one thread") {
   std::binary_semaphore inside(0), resume(0);
   bool paused = false;
   const auto pause_once = [&](uint64_t, uint64_t) {
@@ -138,7 +186,7 @@ TEST_CASE("a child that was forked in the middle of another thread's call works"
   inside.acquire();
   // Lets the other worker finish: a sanitizer's allocator does not survive a fork while it is in use.
   std::this_thread::sleep_for(std::chrono::milliseconds(200));
-  CHECK(holds_in_child([] { return round_trips({.threads = 3}) && resolve({.threads = 3}).threads == 3; }));
+  CHECK(holds_in_child([] { return round_trips({.threads = 3}) && resolve({.threads = 3}).threads == 1; }));
   resume.release();
 }
 

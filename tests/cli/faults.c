@@ -3,6 +3,7 @@
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
+#include <execinfo.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -51,6 +52,18 @@ static void hang_if_large(int fd) {
   while (active("hang-in-read") && status_of(fd).st_size > kFirstBadByte) pause();
 }
 
+/* With "callers", each read of a block tells whether oneTBB's library is on its stack. */
+static void tell_callers(size_t size) {
+  if (!active("callers") || size < kFirstBadByte) return;
+  void* frames[128];
+  const char* caller = "others";
+  Dl_info found;
+  for (int frame = backtrace(frames, 128); frame-- > 0;) {
+    if (dladdr(frames[frame], &found) != 0 && strstr(found.dli_fname, "/libtbb") != NULL) caller = "oneTBB";
+  }
+  dprintf(STDERR_FILENO, "hufblock: read by %s\n", caller);
+}
+
 static int is_bad(int fd, off_t offset, size_t size) {
   if (active("late-read") && offset + (off_t)size > kFirstLateBadByte) return 1;
   return active("read") && status_of(fd).st_size > kFirstBadByte && offset + (off_t)size > kFirstBadByte;
@@ -64,6 +77,7 @@ ssize_t read(int fd, void* buffer, size_t size) {
 ssize_t pread(int fd, void* buffer, size_t size, off_t offset) {
   pause_once(fd);
   hang_if_large(fd);
+  tell_callers(size);
   if (active("trace-reads")) dprintf(STDERR_FILENO, "hufblock: read %zu\n", size);
   if (active("early-end") && offset + (off_t)size > kFirstBadByte) {
     size = offset < kFirstBadByte ? kFirstBadByte - offset : 0;

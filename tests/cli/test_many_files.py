@@ -122,6 +122,17 @@ def test_many_threads_give_the_messages_and_files_of_one():
 
 
 @pytest.mark.native
+@pytest.mark.parametrize("sizes", [[4 << 20], [100_000] * 4], ids=["blocks", "files"])
+def test_onetbb_schedules_the_work(faults, sizes):
+    for number, size in enumerate(sizes):
+        write(f"t/{number}", sample(size))
+    for direction in ([], ["-df"]):
+        callers = run(*direction, "-T2", "-r", "t", env=faults("callers")).stderr.splitlines()
+        assert callers.count("hufblock: read by oneTBB") >= 4
+    assert "oneTBB" not in run("-tr", "-T1", "t", env=faults("callers")).stderr
+
+
+@pytest.mark.native
 @pytest.mark.parametrize("name", ["TERM", "INT"])
 def test_files_run_side_by_side_and_a_signal_removes_what_each_has_begun(faults, name):
     number = signal.Signals[f"SIG{name}"]

@@ -3,7 +3,8 @@
 #include <thread>
 
 #include "parallel/cgroup.hpp"
-#include "parallel/scheduler.hpp"
+#include "parallel/loop.hpp"
+#include "parallel/runner.hpp"
 #include "support/samples.hpp"
 
 using namespace hfb::parallel;
@@ -65,9 +66,13 @@ class Counting final : public Stages<Parcel, Permit> {
   }
   bool commit(Parcel& job) override {
     if (job.done) committed.push_back(job.number);
+    ++commits;
     return job.number % 2 == 0;
   }
-  void deliver(Parcel& /*job*/) override { ++delivered; }
+  void deliver(Parcel& job) override {
+    on_deliver(job);
+    ++delivered;
+  }
   void abandon() noexcept override {}
   [[nodiscard]] size_t tools_size(const Parcel& /*job*/) const override { return 0; }
 
@@ -79,7 +84,9 @@ class Counting final : public Stages<Parcel, Permit> {
 
   std::function<void(Parcel&)> on_claim = [](Parcel&) {};
   std::function<void(Parcel&, Permit&)> on_work = [](Parcel&, Permit&) {};
+  std::function<void(Parcel&)> on_deliver = [](Parcel&) {};
   std::vector<int> committed;
+  std::atomic<int> commits = 0;
   std::atomic<int> delivered = 0;
 
  private:
@@ -89,12 +96,12 @@ class Counting final : public Stages<Parcel, Permit> {
 }  // namespace
 
 TEST_CASE("jobs are committed in order and delivered once, also when they outgrow the plan") {
-  Scheduler<Parcel, Permit> scheduler;
+  Runner<Parcel, Permit> runner;
   for (const uint32_t threads : {1U, 2U, 9U, 3U, HUFBLOCK_THREADS_CALLER_ARENA}) {
     for (const bool grows : {false, true}) {
       Counting counting;
       if (grows) counting.on_claim = [](Parcel& job) { job.footprint = kMiB << job.number / 30; };
-      scheduler.run(counting, threads);
+      runner.run(counting, threads);
       CHECK((counting.committed_first(Counting::kCount) && counting.delivered == Counting::kCount / 2));
     }
   }
@@ -111,8 +118,59 @@ TEST_CASE("the earliest failure is the one that is thrown, after all the jobs be
     if (job.number >= 100) throw std::runtime_error(std::to_string(job.number));
   };
   const int first = std::min(failing_claim, 100);
-  CHECK_THROWS_WITH((Scheduler<Parcel, Permit>().run(counting, threads)), std::to_string(first));
+  CHECK_THROWS_WITH((Runner<Parcel, Permit>().run(counting, threads)), std::to_string(first));
   CHECK(counting.committed_first(first));
+}
+
+TEST_CASE("a delivery that fails late still wins over a later job's failure") {
+  Counting counting;
+  counting.on_deliver = [&](Parcel& job) {
+    if (job.number != 10) return;
+    while (counting.commits < 12) std::this_thread::yield();
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    throw std::runtime_error("10");
+  };
+  counting.on_work = [](Parcel& job, Permit&) {
+    if (job.number == 11) throw std::runtime_error("11");
+  };
+  CHECK_THROWS_WITH((Runner<Parcel, Permit>().run(counting, 3)), "10");
+}
+
+TEST_CASE("a claim that blocks holds back no job before it, however they overtook each other") {
+  Counting counting;
+  // In each ten, the first job is slow, so that the others queue up behind it, and one claim waits for all.
+  counting.on_work = [](Parcel& job, Permit&) {
+    if (job.number % 10 == 0) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  };
+  const int waiting = GENERATE(4, 5, 9);
+  counting.on_claim = [&](Parcel& job) {
+    while (job.number % 10 == waiting && counting.commits < job.number) std::this_thread::yield();
+  };
+  Runner<Parcel, Permit>().run(counting, GENERATE(2U, 3U, HUFBLOCK_THREADS_CALLER_ARENA));
+  CHECK(counting.committed_first(Counting::kCount));
+}
+
+TEST_CASE("a loop works side by side, gives each thread a seat of its own, and finishes in order") {
+  constexpr size_t kRounds = 5000;
+  const Loop loop(kRounds, GENERATE(1, 4), 0);
+  const size_t failing = GENERATE(5000, 4500);
+  std::vector<size_t> work_by_seat(loop.threads());
+  std::atomic<size_t> worked = 0;
+  size_t finished = 0;
+  const auto work = [&](size_t round, unsigned seat) {
+    while (round == 0 && loop.threads() > 1 && worked < 1000) std::this_thread::yield();
+    ++work_by_seat.at(seat);
+    ++worked;
+    if (round >= failing) throw std::runtime_error(std::to_string(round));
+  };
+  const auto run = [&] { loop.run(work, [&](size_t round) { finished += round == finished ? 1 : kRounds; }); };
+  if (failing == kRounds) {
+    run();
+  } else {
+    CHECK_THROWS_WITH(run(), "4500");
+  }
+  CHECK(finished == failing);
+  CHECK(std::reduce(work_by_seat.begin(), work_by_seat.end()) == worked);
 }
 
 TEST_CASE("an operation that has memory for one thread finishes on fewer than it started with") {
@@ -140,7 +198,7 @@ TEST_CASE("an operation that has memory for one thread finishes on fewer than it
       while (refusals == 0) std::this_thread::yield();
     };
   }
-  Scheduler<Parcel, Permit>().run(counting, 8);
+  Runner<Parcel, Permit>().run(counting, 8);
   CHECK((refusals > 0 && counting.committed_first(Counting::kCount) && counting.delivered == Counting::kCount / 2));
 }
 
@@ -149,7 +207,7 @@ TEST_CASE("an operation that has no memory even for one thread fails") {
   counting.on_work = [](Parcel& job, Permit&) {
     if (job.number == 50) throw std::bad_alloc();
   };
-  CHECK_THROWS_AS((Scheduler<Parcel, Permit>().run(counting, GENERATE(1, 4))), std::bad_alloc);
+  CHECK_THROWS_AS((Runner<Parcel, Permit>().run(counting, GENERATE(1, 4))), std::bad_alloc);
   CHECK(counting.committed_first(50));
 }
 
@@ -161,6 +219,8 @@ TEST_CASE("threads take half of the room under each limit") {
   CHECK(threads_that_fit(64, needs, {.data = 200 * kMiB}) == 6);
   CHECK(threads_that_fit(64, needs, {.address_space = 200 * kMiB}) == 2);
   CHECK(threads_that_fit(64, needs, {.resident = 0}) == 1);
+  // Two would fit, but oneTBB might not.
+  CHECK(threads_that_fit(64, needs, {.data = 60 * kMiB}) == 1);
   // Memory that the threads hold already is theirs, so asking again gives the same answer.
   CHECK(threads_that_fit(64, needs, {.resident = 100 * kMiB}, 10) == 10);
   CHECK(threads_that_fit(64, {.job = 128 * kMiB}, {}) == 4);

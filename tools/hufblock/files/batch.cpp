@@ -3,12 +3,11 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <atomic>
 #include <mutex>
 #include <new>
-#include <thread>
 #include <vector>
 
+#include "parallel/loop.hpp"
 #include "terminal/console.hpp"
 #include "terminal/errors.hpp"
 
@@ -17,20 +16,15 @@ namespace {
 
 // An item has at most seven descriptors open. The rest leaves room for those that the process inherited.
 constexpr rlim_t kDescriptorsPerThread = 16;
-// Address space, not memory: a stack of 8 MiB, the 128 MiB that malloc maps to give a thread an arena, and buffers.
-constexpr rlim_t kAddressSpacePerThread = rlim_t{256} << 20;
+// The buffers and tools for a file of kLargestConcurrentFile, with room to spare.
+constexpr size_t kMemoryPerThread = 8 * kLargestConcurrentFile;
 
 // A run that fits the process's limits with one thread must not fail because it has more.
-size_t usable_threads(const Settings& settings) {
-  rlim_t threads = hufblock::resolve(settings.codec).threads;
-  const auto fit = [&](auto resource, rlim_t for_each_thread) {
-    rlimit limit{};
-    if (getrlimit(resource, &limit) == 0) threads = std::min(threads, limit.rlim_cur / for_each_thread);
-  };
-  fit(RLIMIT_NOFILE, kDescriptorsPerThread);
-  fit(RLIMIT_AS, kAddressSpacePerThread);
-  fit(RLIMIT_DATA, kAddressSpacePerThread);
-  return threads;
+uint32_t usable_threads(const Settings& settings) {
+  rlimit descriptors{};
+  const uint32_t threads = hufblock::resolve(settings.codec).threads;
+  if (getrlimit(RLIMIT_NOFILE, &descriptors) != 0) return threads;
+  return std::clamp<rlim_t>(descriptors.rlim_cur / kDescriptorsPerThread, 1, threads);
 }
 
 bool attempt(const Item& item, const Settings& settings, const Handler& handle) {
@@ -61,90 +55,68 @@ bool holds_much(const Input& input, const Settings& settings) {
   }
 }
 
-// Consecutive items that may run side by side. Several threads call `work` at once.
-class Batch {
- public:
-  Batch(std::span<const Item> items, const Settings& settings, const Handler& handle)
-      : items_(items), settings_(settings), handle_(handle), messages_(items.size()) {}
-
-  // Takes items until none is left.
-  void work() noexcept {
-    try {
-      hufblock::Context context;
-      Settings settings = settings_;
-      settings.codec.context = &context;
-      settings.codec.threads = 1;
-      settings.shows_progress = false;
-      const Handler handle = [this](const Input& input, const Settings& on_one_thread) {
-        if (!holds_much(input, settings_)) return handle_(input, on_one_thread);
-        const std::lock_guard lock(all_threads_);
-        handle_(input, settings_);
-      };
-      for (size_t index = next_++; index < items_.size(); index = next_++) {
-        std::string lines;
-        const HeldMessages held(lines);
-        if (attempt(items_[index], settings, handle)) ++successes_;
-        report(index, std::move(lines));
-      }
-    } catch (const std::exception&) {
-      // There was no memory even for a message. The other threads go on, and `finish` tells of any item that is left.
-    }
+// What one thread keeps from item to item.
+struct Seat {
+  explicit Seat(Settings given) : settings(std::move(given)) {
+    settings.codec.context = &context;
+    settings.codec.threads = 1;
+    settings.shows_progress = false;
   }
 
-  // Call when all threads have returned. Returns whether every item succeeded.
-  bool finish() {
-    for (; reported_ < items_.size(); ++reported_) {
-      if (messages_[reported_]) {
-        say_lines(*messages_[reported_]);
-      } else {
-        say(items_[reported_].name() + ": out of memory");
-      }
-    }
-    return successes_ == items_.size();
-  }
-
- private:
-  // An item's messages are written as soon as those of all earlier items have been.
-  void report(size_t index, std::string lines) {
-    const std::lock_guard lock(mutex_);
-    messages_[index] = std::move(lines);
-    for (; reported_ < items_.size() && messages_[reported_]; ++reported_) say_lines(*messages_[reported_]);
-  }
-
-  const std::span<const Item> items_;
-  const Settings& settings_;
-  const Handler& handle_;
-  std::mutex all_threads_;  // held by the item that uses the threads and the context of settings_
-  std::atomic<size_t> next_ = 0;
-  std::atomic<size_t> successes_ = 0;
-  std::mutex mutex_;                                  // guards what follows
-  std::vector<std::optional<std::string>> messages_;  // set once the item is done
-  size_t reported_ = 0;
+  hufblock::Context context;
+  Settings settings;
 };
 
-bool run_side_by_side(std::span<const Item> items, size_t threads, const Settings& settings, const Handler& handle) {
-  Batch batch(items, settings, handle);
-  std::vector<std::thread> helpers;
-  try {
-    while (helpers.size() + 1 < std::min(threads, items.size())) helpers.emplace_back(&Batch::work, &batch);
-  } catch (const std::exception&) {
-    // The threads that did start are enough.
-  }
-  batch.work();
-  for (std::thread& helper : helpers) helper.join();
-  return batch.finish();
+// An item's messages are written as soon as those of all earlier items have been.
+bool run_side_by_side(std::span<const Item> items, const parallel::Loop& loop, const Settings& settings,
+                      const Handler& handle) {
+  struct Result {
+    bool succeeded = false;
+    std::string messages;
+  };
+  std::vector<Result> results(items.size());
+  std::vector<std::optional<Seat>> seats(loop.threads());
+  std::mutex all_threads;  // held by the item that uses the threads and the context of `settings`
+  const Handler handle_by_size = [&](const Input& input, const Settings& on_one_thread) {
+    if (!holds_much(input, settings)) return handle(input, on_one_thread);
+    const std::lock_guard lock(all_threads);
+    handle(input, settings);
+  };
+
+  const auto work = [&](size_t item, unsigned seat) {
+    try {
+      if (!seats[seat]) seats[seat].emplace(settings);
+      const HeldMessages held(results[item].messages);
+      results[item].succeeded = attempt(items[item], seats[seat]->settings, handle_by_size);
+    } catch (const std::bad_alloc&) {
+      // There was no memory even for a message. The other items go on, and `report` tells of this one.
+    }
+  };
+  bool succeeded = true;
+  const auto report = [&](size_t item) {
+    const Result result = std::move(results[item]);
+    say_lines(result.messages);
+    if (!result.succeeded && result.messages.empty()) say(items[item].name() + ": out of memory");
+    succeeded &= result.succeeded;
+  };
+  loop.run(work, report);
+  return succeeded;
 }
 
 }  // namespace
 
 bool for_each_input(std::span<const Item> items, const Settings& settings, const Handler& handle) {
-  const size_t threads = items.size() > 1 ? usable_threads(settings) : 1;
+  const uint32_t threads = items.size() > 1 ? usable_threads(settings) : 1;
   bool succeeded = true;
   while (!items.empty()) {
-    const size_t concurrent = threads > 1 ? std::ranges::find(items, false, &Item::concurrent) - items.begin() : 0;
-    succeeded &= concurrent > 1 ? run_side_by_side(items.first(concurrent), threads, settings, handle)
-                                : attempt(items.front(), settings, handle);
-    items = items.subspan(std::max<size_t>(concurrent, 1));
+    const size_t concurrent = std::ranges::find(items, false, &Item::concurrent) - items.begin();
+    const std::span<const Item> batch = items.first(std::max<size_t>(concurrent, 1));
+    if (const parallel::Loop loop(batch.size(), threads, kMemoryPerThread); loop.threads() > 1) {
+      succeeded &= run_side_by_side(batch, loop, settings, handle);
+    } else {
+      for (const Item& item : batch) succeeded &= attempt(item, settings, handle);
+    }
+    items = items.subspan(batch.size());
   }
   return succeeded;
 }

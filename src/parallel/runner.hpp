@@ -1,15 +1,18 @@
-// Runs an operation's jobs on one thread or many, with memory and threads that later operations use again.
+// Finds how many threads an operation can use and afford, and hands its jobs to oneTBB if that is more than one. It
+// keeps their memory and threads for later operations.
 #pragma once
 
 #include <hufblock/hufblock.h>
 
 #include <algorithm>
+#include <atomic>
 #include <climits>
+#include <mutex>
 #include <shared_mutex>
 #include <utility>
+#include <vector>
 
 #include "parallel/limits.hpp"
-#include "parallel/onetbb.hpp"
 #include "parallel/stages.hpp"
 #include "parallel/team.hpp"
 
@@ -17,7 +20,7 @@ namespace hfb::parallel {
 
 // One thread at a time may use it.
 template <class Job, class Tools>
-class Scheduler {
+class Runner {
  public:
   using Operation = Stages<Job, Tools>;
 
@@ -30,7 +33,7 @@ class Scheduler {
       const uint64_t useful = allowed == 1 ? 1 : useful_threads(first_job_, operation.work_after(first_job_));
       unsigned threads = 1;
       if (useful > 1) {
-        // Rounding up bounds how often growing jobs can end a line.
+        // Rounding up bounds how often growing jobs can end a pipeline.
         needs = {std::bit_ceil(std::max(needs.job, first_job_.footprint)), operation.tools_size(first_job_)};
         threads = prepare(allowed, threads_option, useful, needs);
       }
@@ -38,7 +41,7 @@ class Scheduler {
         complete_alone(operation);
         continue;
       }
-      const Ending ending = run_line(operation, threads_option, threads, needs);
+      const Ending ending = run_shift(operation, threads_option, threads, needs);
       if (ending == Ending::complete) return;
       if (ending == Ending::starved) {
         allowed = threads / 2;
@@ -133,18 +136,13 @@ class Scheduler {
     }
   }
 
-  Ending run_line(Operation& operation, uint32_t threads_option, unsigned threads, const MemoryNeeds& needs) {
+  Ending run_shift(Operation& operation, uint32_t threads_option, unsigned threads, const MemoryNeeds& needs) {
     Shift shift(*this, operation, threads, needs.job);
     try {
-      Line line(shift, std::max<size_t>(jobs_for(threads, held_), threads));
-      if (threads_option == HUFBLOCK_THREADS_CALLER_ARENA) {
-        run_in_callers_arena(line, threads);
-      } else {
-        team_.run(line, threads);
-      }
+      team_.run(shift, {.jobs = std::max<size_t>(jobs_for(threads, held_), threads), .seats = threads}, threads_option);
     } catch (const std::bad_alloc&) {
       if (shift.started()) throw;
-      // There was no memory even to set the line up, so its first job is still ours.
+      // There was no memory even to set the pipeline up, so its first job is still ours.
       complete_alone(operation);
       return Ending::starved;
     }
@@ -162,7 +160,7 @@ class Scheduler {
   }
 
   Job& job_at(size_t number) { return number == 0 ? first_job_ : more_jobs_[number - 1]; }
-  Tools& tools_of(unsigned thread) { return thread == 0 ? first_tools_ : more_tools_[thread - 1]; }
+  Tools& tools_of(unsigned seat) { return seat == 0 ? first_tools_ : more_tools_[seat - 1]; }
 
   // The first of each lie here, so that a call on one thread allocates neither.
   Job first_job_;
@@ -173,13 +171,13 @@ class Scheduler {
   Team team_;
 };
 
-// The steps of one line. It starts with the first job already claimed, and ends early for the scheduler to plan anew
+// The steps of one pipeline. It starts with the first job already claimed, and ends early for the runner to plan anew
 // once a job is larger than planned or memory runs out.
 template <class Job, class Tools>
-class Scheduler<Job, Tools>::Shift final : public Steps {
+class Runner<Job, Tools>::Shift final : public Steps {
  public:
-  Shift(Scheduler& scheduler, Operation& operation, unsigned threads, size_t max_footprint)
-      : scheduler_(scheduler), operation_(operation), threads_(threads), max_footprint_(max_footprint) {}
+  Shift(Runner& runner, Operation& operation, unsigned threads, size_t max_footprint)
+      : runner_(runner), operation_(operation), threads_(threads), max_footprint_(max_footprint) {}
 
   [[nodiscard]] bool started() const { return started_; }
   [[nodiscard]] Ending ending() const {
@@ -187,14 +185,14 @@ class Scheduler<Job, Tools>::Shift final : public Steps {
   }
 
   bool claim(size_t number) override {
-    Job& job = scheduler_.job_at(number);
+    Job& job = runner_.job_at(number);
     if (!std::exchange(started_, true)) {
       job.threads = threads_;
       return true;
     }
     if (outgrown_ || starved_) return false;
     try {
-      if (!Scheduler::claim(operation_, job, threads_)) return false;
+      if (!Runner::claim(operation_, job, threads_)) return false;
     } catch (const NoRoom&) {
       starved_ = true;
       return false;
@@ -203,37 +201,37 @@ class Scheduler<Job, Tools>::Shift final : public Steps {
     return true;
   }
 
-  void work(size_t number, unsigned thread) noexcept override {
-    Job& job = scheduler_.job_at(number);
+  void work(size_t number, unsigned seat) noexcept override {
+    Job& job = runner_.job_at(number);
     const std::shared_lock lock(tools_mutex_);
     job.starved = starved_;
-    if (!job.starved) work_on(operation_, job, scheduler_.tools_of(thread));
+    if (!job.starved) work_on(operation_, job, runner_.tools_of(seat));
     if (job.starved) starved_ = true;
   }
 
   bool commit(size_t number) override {
-    Job& job = scheduler_.job_at(number);
+    Job& job = runner_.job_at(number);
     if (job.starved) {
       // No new work starts now. Once the rest has ended, the job gets the memory of all threads' tools.
       const std::lock_guard lock(tools_mutex_);
-      for (Tools& tools : scheduler_.more_tools_) tools = {};
-      work_on(operation_, job, scheduler_.first_tools_);
+      for (Tools& tools : runner_.more_tools_) tools = {};
+      work_on(operation_, job, runner_.first_tools_);
     }
-    return Scheduler::commit(operation_, job);
+    return Runner::commit(operation_, job);
   }
 
-  void deliver(size_t number) override { operation_.deliver(scheduler_.job_at(number)); }
+  void deliver(size_t number) override { operation_.deliver(runner_.job_at(number)); }
   void abandon() noexcept override { operation_.abandon(); }
 
  private:
-  Scheduler& scheduler_;
+  Runner& runner_;
   Operation& operation_;
   const unsigned threads_;
   const size_t max_footprint_;
   bool started_ = false;  // only the thread that claims touches these two
   bool outgrown_ = false;
   std::atomic<bool> starved_ = false;
-  std::shared_mutex tools_mutex_;  // shared to use one's own thread's tools, and exclusive to touch another's
+  std::shared_mutex tools_mutex_;  // shared to use the tools of one's seat, and exclusive to touch another's
 };
 
 }  // namespace hfb::parallel

@@ -1,0 +1,159 @@
+#include "parallel/pipeline.hpp"
+
+#include <oneapi/tbb/parallel_pipeline.h>
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
+
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <exception>
+#include <mutex>
+#include <vector>
+
+namespace hfb::parallel {
+namespace {
+
+// A pipeline that has run out of tokens turns the task that frees one straight into the next claim. The next commit may
+// then be left in that thread's queue, behind a read that blocks. With tokens to spare, a thread always empties its
+// queue of commits first. So the bound on jobs is not given to oneTBB: a claim waits for a free job instead.
+constexpr size_t kTokensToSpare = SIZE_MAX / 2;
+// oneTBB drops its tokens if it runs out of memory, and tells nobody who waits for one.
+constexpr std::chrono::milliseconds kCancellationCheck{100};
+
+// A job on its way through the filters.
+struct Token {
+  size_t job = 0;
+  uint64_t turn = 0;  // the number of claims before its own
+  unsigned seat = 0;
+  bool needs_delivery = false;
+};
+
+// The bodies of the filters. None throws, because oneTBB allocates to carry an exception, and keeps the first in time
+// rather than that of the earliest job.
+class Filters {
+ public:
+  Filters(Steps& steps, Capacity capacity, tbb::task_group_context& context)
+      : steps_(steps), context_(context), tokens_(capacity.jobs), seated_(capacity.seats), free_seats_(capacity.seats) {
+    free_.reserve(capacity.jobs);
+    for (size_t job = capacity.jobs; job-- > 0;) {
+      tokens_[job].job = job;
+      free_.push_back(&tokens_[job]);
+    }
+  }
+
+  // Null once no more jobs come.
+  Token* claim() {
+    Token* const token = take_token();
+    bool claimed = false;
+    if (token != nullptr) attempt(*token, [&] { claimed = steps_.claim(token->job); });
+    return claimed ? token : nullptr;
+  }
+
+  void work(const Token& token) {
+    attempt(token, [&] { steps_.work(token.job, token.seat); });
+    const std::lock_guard lock(mutex_);
+    seated_[token.seat] = false;
+    ++free_seats_;
+    freed_.notify_one();
+  }
+
+  void commit(Token& token) {
+    if (attempt(token, [&] { token.needs_delivery = steps_.commit(token.job); })) steps_.abandon();
+  }
+
+  void deliver(Token& token) {
+    if (token.needs_delivery && attempt(token, [&] { steps_.deliver(token.job); })) steps_.abandon();
+    const std::lock_guard lock(mutex_);
+    free_.push_back(&token);
+    freed_.notify_one();
+  }
+
+  void rethrow() {
+    const std::lock_guard lock(mutex_);
+    if (error_) std::rethrow_exception(error_);
+  }
+
+ private:
+  // Each job that is under way is in another thread's hands, or follows one that is, so the wait ends.
+  Token* take_token() {
+    std::unique_lock lock(mutex_);
+    const auto ready = [&] { return error_ || (!free_.empty() && free_seats_ != 0); };
+    while (!freed_.wait_for(lock, kCancellationCheck, ready)) {
+      if (context_.is_group_execution_cancelled()) return nullptr;
+    }
+    if (error_) return nullptr;
+
+    size_t seat = tbb::this_task_arena::current_thread_index() % seated_.size();
+    while (seated_[seat]) seat = (seat + 1) % seated_.size();
+    seated_[seat] = true;
+    --free_seats_;
+    Token* const token = free_.back();
+    free_.pop_back();
+    *token = {.job = token->job, .turn = turns_++, .seat = static_cast<unsigned>(seat)};
+    return token;
+  }
+
+  // Takes a step, unless this job or an earlier one has failed. Returns whether it threw.
+  template <class Step>
+  bool attempt(const Token& token, const Step& step) {
+    std::unique_lock lock(mutex_);
+    if (token.turn >= failed_turn_) return false;
+    lock.unlock();
+    std::exception_ptr thrown;
+    // A callback may itself wait for oneTBB's tasks, and must not be handed another of our steps meanwhile.
+    tbb::this_task_arena::isolate([&] {
+      try {
+        step();
+      } catch (...) {
+        thrown = std::current_exception();
+      }
+    });
+    lock.lock();
+    if (thrown && token.turn < failed_turn_) {
+      failed_turn_ = token.turn;
+      error_ = thrown;
+    }
+    return thrown != nullptr;
+  }
+
+  Steps& steps_;
+  tbb::task_group_context& context_;
+  std::vector<Token> tokens_;
+
+  // Guards what follows. Each step lies between two holds of it, which shows the handovers to ThreadSanitizer.
+  std::mutex mutex_;
+  std::condition_variable freed_;
+  std::vector<Token*> free_;  // the last was used last, so its job's buffers are likeliest to be in cache
+  std::vector<bool> seated_;
+  unsigned free_seats_;
+  uint64_t turns_ = 0;
+  uint64_t failed_turn_ = UINT64_MAX;
+  std::exception_ptr error_;
+};
+
+}  // namespace
+
+void run_pipeline(Steps& steps, Capacity capacity) {
+  using tbb::filter_mode;
+  // Isolated, so that cancelling a task group of the caller's cannot cut the output short.
+  tbb::task_group_context context(tbb::task_group_context::isolated, tbb::task_group_context::fp_settings);
+  Filters filters(steps, capacity, context);
+  const auto claim = [&](tbb::flow_control& control) {
+    Token* const token = filters.claim();
+    if (token == nullptr) control.stop();
+    return token;
+  };
+  const auto work = [&](Token* token) { return filters.work(*token), token; };
+  const auto commit = [&](Token* token) { return filters.commit(*token), token; };
+  const auto deliver = [&](Token* token) { filters.deliver(*token); };
+  tbb::parallel_pipeline(kTokensToSpare,
+                         tbb::make_filter<void, Token*>(filter_mode::serial_in_order, claim) &
+                             tbb::make_filter<Token*, Token*>(filter_mode::parallel, work) &
+                             tbb::make_filter<Token*, Token*>(filter_mode::serial_in_order, commit) &
+                             tbb::make_filter<Token*, void>(filter_mode::parallel, deliver),
+                         context);
+  filters.rethrow();
+}
+
+}  // namespace hfb::parallel
