@@ -3,6 +3,7 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/task_arena.h>
+#include <poll.h>
 #include <pthread.h>
 
 #include <algorithm>
@@ -13,12 +14,22 @@
 namespace hfb::parallel {
 namespace {
 
-constinit std::atomic<unsigned> threads_inside_tbb = 0;
+constinit std::atomic<unsigned> callers_inside = 0;
+constinit std::atomic<unsigned> helpers_inside = 0;
 constinit std::atomic<bool> tbb_unusable = false;
 
+// The wait is bounded, because another library's fork handler may hold a lock that a helper needs.
+void let_helpers_leave() {
+  constexpr int kMostMilliseconds = 1000;
+  for (int waited = 0; waited < kMostMilliseconds; ++waited) {
+    if (tbb_unusable || callers_inside != 0 || helpers_inside == 0) return;
+    poll(nullptr, 0, 1);
+  }
+}
+
 [[gnu::constructor]] void watch_forks_inside_tbb() {
-  pthread_atfork(nullptr, nullptr, [] {
-    if (threads_inside_tbb != 0) tbb_unusable = true;
+  pthread_atfork(let_helpers_leave, nullptr, [] {
+    if (callers_inside != 0 || helpers_inside != 0) tbb_unusable = true;
   });
 }
 
@@ -30,8 +41,8 @@ bool has_room_for_tbb() {
 
 }  // namespace
 
-InsideTbb::InsideTbb() { ++threads_inside_tbb; }
-InsideTbb::~InsideTbb() { --threads_inside_tbb; }
+InsideTbb::InsideTbb(Role role) : role_(role) { ++(role_ == kCaller ? callers_inside : helpers_inside); }
+InsideTbb::~InsideTbb() { --(role_ == kCaller ? callers_inside : helpers_inside); }
 
 unsigned within_hosts_limit(unsigned wanted) {
   using Control = tbb::global_control;

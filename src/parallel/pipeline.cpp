@@ -9,6 +9,8 @@
 #include <cstdint>
 #include <exception>
 #include <mutex>
+#include <thread>
+#include <utility>
 #include <vector>
 
 namespace hfb::parallel {
@@ -18,8 +20,9 @@ namespace {
 // then be left in that thread's queue, behind a read that blocks. With tokens to spare, a thread always empties its
 // queue of commits first. So the bound on jobs is not given to oneTBB: a claim waits for a free job instead.
 constexpr size_t kTokensToSpare = SIZE_MAX / 2;
-// oneTBB drops its tokens if it runs out of memory, and tells nobody who waits for one.
-constexpr std::chrono::milliseconds kCancellationCheck{100};
+// A claim that waits takes no other task. If no step runs for this long, oneTBB has dropped its tokens for lack of
+// memory, or a thread of the host's has gone back to its own work with a commit in its queue.
+constexpr std::chrono::milliseconds kStall{100};
 
 // A job on its way through the filters.
 struct Token {
@@ -33,8 +36,8 @@ struct Token {
 // rather than that of the earliest job.
 class Filters {
  public:
-  Filters(Steps& steps, Capacity capacity, tbb::task_group_context& context)
-      : steps_(steps), context_(context), tokens_(capacity.jobs), seated_(capacity.seats), free_seats_(capacity.seats) {
+  Filters(Steps& steps, Capacity capacity)
+      : steps_(steps), tokens_(capacity.jobs), seated_(capacity.seats), free_seats_(capacity.seats) {
     free_.reserve(capacity.jobs);
     for (size_t job = capacity.jobs; job-- > 0;) {
       tokens_[job].job = job;
@@ -42,20 +45,26 @@ class Filters {
     }
   }
 
-  // Null once no more jobs come.
+  // Null ends the pipeline.
   Token* claim() {
     Token* const token = take_token();
+    if (token == nullptr) return nullptr;
     bool claimed = false;
-    if (token != nullptr) attempt(*token, [&] { claimed = steps_.claim(token->job); });
-    return claimed ? token : nullptr;
+    attempt(*token, [&] { claimed = steps_.claim(token->job); });
+    if (claimed) return token;
+    // Inside oneTBB it would yield as it waits, which on a busy machine delays the call by a whole time slice.
+    if (std::this_thread::get_id() == caller_) {
+      std::unique_lock lock(mutex_);
+      wait_until(lock, [&] { return free_.size() + 1 == tokens_.size(); });
+    }
+    return nullptr;
   }
 
   void work(const Token& token) {
     attempt(token, [&] { steps_.work(token.job, token.seat); });
     const std::lock_guard lock(mutex_);
     seated_[token.seat] = false;
-    ++free_seats_;
-    freed_.notify_one();
+    if (free_seats_++ == 0 && !free_.empty()) freed_.notify_one();
   }
 
   void commit(Token& token) {
@@ -69,20 +78,29 @@ class Filters {
     freed_.notify_one();
   }
 
-  void rethrow() {
+  // Once the pipeline has ended: whether that was only to get over a stall. Throws what the earliest job threw.
+  bool must_resume() {
     const std::lock_guard lock(mutex_);
     if (error_) std::rethrow_exception(error_);
+    return std::exchange(stalled_, false);
   }
 
  private:
-  // Each job that is under way is in another thread's hands, or follows one that is, so the wait ends.
-  Token* take_token() {
-    std::unique_lock lock(mutex_);
-    const auto ready = [&] { return error_ || (!free_.empty() && free_seats_ != 0); };
-    while (!freed_.wait_for(lock, kCancellationCheck, ready)) {
-      if (context_.is_group_execution_cancelled()) return nullptr;
+  using Lock = std::unique_lock<std::mutex>;
+
+  // False after a stall.
+  template <class Condition>
+  bool wait_until(Lock& lock, const Condition& holds) {
+    while (!freed_.wait_for(lock, kStall, holds)) {
+      if (steps_running_ == 0) return false;
     }
-    if (error_) return nullptr;
+    return true;
+  }
+
+  Token* take_token() {
+    Lock lock(mutex_);
+    stalled_ = !wait_until(lock, [&] { return error_ || (!free_.empty() && free_seats_ != 0); });
+    if (stalled_ || error_) return nullptr;
 
     size_t seat = tbb::this_task_arena::current_thread_index() % seated_.size();
     while (seated_[seat]) seat = (seat + 1) % seated_.size();
@@ -99,6 +117,7 @@ class Filters {
   bool attempt(const Token& token, const Step& step) {
     std::unique_lock lock(mutex_);
     if (token.turn >= failed_turn_) return false;
+    ++steps_running_;
     lock.unlock();
     std::exception_ptr thrown;
     // A callback may itself wait for oneTBB's tasks, and must not be handed another of our steps meanwhile.
@@ -110,6 +129,7 @@ class Filters {
       }
     });
     lock.lock();
+    --steps_running_;
     if (thrown && token.turn < failed_turn_) {
       failed_turn_ = token.turn;
       error_ = thrown;
@@ -118,7 +138,7 @@ class Filters {
   }
 
   Steps& steps_;
-  tbb::task_group_context& context_;
+  const std::thread::id caller_ = std::this_thread::get_id();
   std::vector<Token> tokens_;
 
   // Guards what follows. Each step lies between two holds of it, which shows the handovers to ThreadSanitizer.
@@ -127,6 +147,8 @@ class Filters {
   std::vector<Token*> free_;  // the last was used last, so its job's buffers are likeliest to be in cache
   std::vector<bool> seated_;
   unsigned free_seats_;
+  unsigned steps_running_ = 0;
+  bool stalled_ = false;
   uint64_t turns_ = 0;
   uint64_t failed_turn_ = UINT64_MAX;
   std::exception_ptr error_;
@@ -138,7 +160,7 @@ void run_pipeline(Steps& steps, Capacity capacity) {
   using tbb::filter_mode;
   // Isolated, so that cancelling a task group of the caller's cannot cut the output short.
   tbb::task_group_context context(tbb::task_group_context::isolated, tbb::task_group_context::fp_settings);
-  Filters filters(steps, capacity, context);
+  Filters filters(steps, capacity);
   const auto claim = [&](tbb::flow_control& control) {
     Token* const token = filters.claim();
     if (token == nullptr) control.stop();
@@ -147,13 +169,13 @@ void run_pipeline(Steps& steps, Capacity capacity) {
   const auto work = [&](Token* token) { return filters.work(*token), token; };
   const auto commit = [&](Token* token) { return filters.commit(*token), token; };
   const auto deliver = [&](Token* token) { filters.deliver(*token); };
-  tbb::parallel_pipeline(kTokensToSpare,
-                         tbb::make_filter<void, Token*>(filter_mode::serial_in_order, claim) &
-                             tbb::make_filter<Token*, Token*>(filter_mode::parallel, work) &
-                             tbb::make_filter<Token*, Token*>(filter_mode::serial_in_order, commit) &
-                             tbb::make_filter<Token*, void>(filter_mode::parallel, deliver),
-                         context);
-  filters.rethrow();
+  const auto chain = tbb::make_filter<void, Token*>(filter_mode::serial_in_order, claim) &
+                     tbb::make_filter<Token*, Token*>(filter_mode::parallel, work) &
+                     tbb::make_filter<Token*, Token*>(filter_mode::serial_in_order, commit) &
+                     tbb::make_filter<Token*, void>(filter_mode::parallel, deliver);
+  do {
+    tbb::parallel_pipeline(kTokensToSpare, chain, context);
+  } while (filters.must_resume());
 }
 
 }  // namespace hfb::parallel

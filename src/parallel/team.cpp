@@ -105,11 +105,11 @@ class Team::Crew {
     }
   }
 
+  // It does not wait for the helpers to leave the arena, since on a busy machine one may not run for a while.
   void dismiss() {
     for (Helper& helper : helpers_) helper.hold = {};
-    std::unique_lock lock(mutex_);
+    const std::lock_guard lock(mutex_);
     for (Helper& helper : helpers_) helper.summoned = false;
-    all_left_.wait(lock, [&] { return helping_ == 0; });
   }
 
   static void* serve(void* argument) {
@@ -124,7 +124,7 @@ class Team::Crew {
       helper.woken.wait(lock, [&] { return helper.summoned || crew.closing_; });
       if (crew.closing_) return nullptr;
       helper.summoned = false;
-      ++crew.helping_;
+      const InsideTbb inside(InsideTbb::kHelper);
       lock.unlock();
       try {
         crew.arena_.execute([&] { helper.group.wait(); });
@@ -132,7 +132,6 @@ class Team::Crew {
         // There is no memory to enter the arena, so the other threads do the work.
       }
       lock.lock();
-      if (--crew.helping_ == 0) crew.all_left_.notify_one();
     }
   }
 
@@ -141,8 +140,6 @@ class Team::Crew {
   tbb::task_arena arena_;
   std::deque<Helper> helpers_;  // only the calling thread touches it, and its elements never move
   std::mutex mutex_;            // guards what follows
-  std::condition_variable all_left_;
-  unsigned helping_ = 0;
   bool closing_ = false;
 };
 

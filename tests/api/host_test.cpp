@@ -279,6 +279,31 @@ TEST_CASE("calls run in the caller's arena, and its cancelled task group does no
   }));
 }
 
+TEST_CASE("a call in the caller's arena ends, though the host's threads take its tasks and then leave") {
+  CHECK(holds_in_child([] {
+    tbb::task_arena arena(2, 2);
+    std::atomic<bool> started = false;
+    tbb::task_group group;
+    tbb::task_handle hold = group.defer([] {});
+    std::binary_semaphore stolen(0);
+    const std::thread::id caller = std::this_thread::get_id();
+    const std::jthread host([&] { arena.execute([&] { group.wait(); }); });
+    // The host's wait ends within its first job, which is slow, so the commits of later jobs are left in its queue.
+    const auto on_read = [&](size_t) {
+      if (std::this_thread::get_id() == caller) {
+        if (!started.exchange(true)) stolen.acquire();
+        return;
+      }
+      stolen.release();
+      std::this_thread::sleep_for(std::chrono::milliseconds(50));
+      hold = {};
+    };
+    const Options options{.threads = HUFBLOCK_THREADS_CALLER_ARENA, .block_size = 64 << 10};
+    const Outcome outcome = arena.execute([&] { return packed(random_of(content(), on_read), options); });
+    return outcome.gave(compress(content(), {.threads = 1, .block_size = 64 << 10}));
+  }));
+}
+
 TEST_CASE("a read that blocks never holds back the output before it") {
   CHECK(holds_in_child([] { return converses({.threads = 4}); }));
   CHECK(holds_in_child([] {
