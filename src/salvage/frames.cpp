@@ -59,7 +59,28 @@ void Frames::add(Record& record, Bytes bytes) {
     frame.has_records = true;
     frame.end = record.end;
     current_ = &frame;
+    if (seekable_ && frame.is_intact()) fold_before(frame);
   }
+}
+
+// Makes one run of the two frames before `latest`, if all three are intact and adjacent. The last frame of a run thus
+// stays apart, and a search for the first frame after some place in a run still finds an intact one.
+void Frames::fold_before(const Frame& latest) {
+  const auto intact_before = [&](const Frame& frame) {
+    auto found = frames_.find(frame.start);
+    if (found == frames_.begin()) return frames_.end();
+    --found;
+    return found->second.is_intact() && found->second.end == frame.start ? found : frames_.end();
+  };
+  const auto middle = intact_before(latest);
+  const auto first = middle == frames_.end() ? middle : intact_before(middle->second);
+  if (first == frames_.end()) return;
+  Frame& run = first->second;
+  run.is_run = true;
+  run.end = middle->second.end;
+  run.blocks.clear();
+  run.index.reset();
+  erase(middle);
 }
 
 Frame& Frames::open_frame(uint64_t start) {
@@ -131,7 +152,7 @@ void Frames::drop_nested(const Frame& outer, const Record& record) {
   const uint64_t lost = offset_of(record) - std::min(offset_of(record), outer.next_offset);
   const uint64_t room = most_input_for(lost) + (outer.cut_until - std::min(outer.cut_until, outer.end));
   const bool fits = frames_.rbegin()->second.end - nested->first <= room;
-  while (nested != frames_.end()) nested = fits || !nested->second.header ? erase(nested) : std::next(nested);
+  while (nested != frames_.end()) nested = fits || !nested->second.header ? drop(nested) : std::next(nested);
 }
 
 // `record` is from a frame whose start is lost. That start is among the earlier frames that have no records.
@@ -148,7 +169,7 @@ void Frames::explain_lost_start(const Record& record) {
   const auto start = frames_.lower_bound(earliest);
   if (offset != 0 && start != frames_.end() && start->first <= latest && !start->second.has_records &&
       !(start->second.is_explained && position < offset)) {
-    for (auto nested = std::next(start); nested != frames_.end();) nested = erase(nested);
+    for (auto nested = std::next(start); nested != frames_.end();) nested = drop(nested);
   }
   Frame& last = frames_.rbegin()->second;
   if (!last.has_records && (offset != 0 || last.header)) last.is_explained = true;
@@ -189,7 +210,7 @@ void Frames::add_footer(Frame& frame, Record& record) {
   frame.cut_until = 0;
 }
 
-void Frames::bring_home_strays() {
+void Frames::bring_home_strays(const Unfolder& unfold) {
   struct Vacancy {
     Frame* frame;
     uint64_t offset;
@@ -208,8 +229,8 @@ void Frames::bring_home_strays() {
     }
   }
 
-  const auto offer = [&](Frame::Blocks& blocks) {
-    for (auto& [key, block] : blocks) {
+  const auto offer = [&](Frame& lender) {
+    for (auto& [key, block] : lender.blocks) {
       if (!block.whole) continue;
       const auto [first, last] = vacancies.equal_range(block.header.entry.header_check);
       for (auto entry = first; entry != last; ++entry) {
@@ -221,8 +242,12 @@ void Frames::bring_home_strays() {
       vacancies.erase(first, last);
     }
   };
-  for (Frame::Blocks& blocks : dropped_) offer(blocks);
-  for (auto& [start, frame] : frames_) offer(frame.blocks);
+  for (Frame& frame : dropped_) {
+    if (!vacancies.empty()) unfold(frame, offer);
+  }
+  for (auto& [start, frame] : frames_) {
+    if (!vacancies.empty()) unfold(frame, offer);
+  }
 
   // A fragment that consists of strays is no frame of its own.
   for (auto entry = frames_.begin(); entry != frames_.end();) {
@@ -236,9 +261,7 @@ void Frames::bring_home_strays() {
 void Frames::remove_first() {
   const Frame& frame = *first();
   const uint64_t cut_until = frame.cut_until;
-  const bool intact = frame.header && frame.has_end_mark && frame.index && frame.matches_footer() &&
-                      frame.end - frame.start == frame.footer->frame_size;
-  if (!intact) damaged_ = true;
+  if (!frame.is_intact()) damaged_ = true;
   erase(frames_.begin());
   drop_inside_cut_block(cut_until);
 }
@@ -258,10 +281,16 @@ void Frames::drop_inside_cut_block(uint64_t cut_until) {
   while (frames_.begin() != appended) erase(frames_.begin());
 }
 
+// Its blocks may yet turn out to be strays.
+Frames::Iterator Frames::drop(Iterator frame) {
+  const Frame& dropped = frame->second;
+  if (seekable_ && (dropped.is_run || !dropped.blocks.empty())) dropped_.push_back(dropped);
+  return erase(frame);
+}
+
 Frames::Iterator Frames::erase(Iterator frame) {
   if (current_ == &frame->second) current_ = nullptr;
   for (auto& [key, block] : frame->second.blocks) release(block);
-  if (seekable_ && input_size_ == 0) dropped_.push_back(std::move(frame->second.blocks));
   return frames_.erase(frame);
 }
 

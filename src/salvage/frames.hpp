@@ -5,6 +5,7 @@
 // frame around them goes on.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <unordered_map>
 
@@ -42,6 +43,10 @@ struct Frame {
   std::optional<container::Footer> footer;
   std::optional<std::vector<container::IndexEntry>> index;
 
+  // It stands for several intact frames in a row, from `start` to `end`, and has neither blocks nor an index. A log
+  // may have millions of frames, so those of a seekable input are read again rather than remembered.
+  bool is_run = false;
+
   bool has_records = false;   // blocks or a footer
   bool is_explained = false;  // it has none, and is taken for the lost start of the next frame
   uint16_t tag = 0;           // the footer's, or else that of most blocks
@@ -59,10 +64,18 @@ struct Frame {
 
   // Whether the blocks that came are exactly those that the footer stands for.
   [[nodiscard]] bool matches_footer() const { return in_order && footer == tally.footer(); }
+  // Whether nothing is amiss but perhaps within a block's payload.
+  [[nodiscard]] bool is_intact() const {
+    return is_run || (header && has_end_mark && index && matches_footer() && end - start == footer->frame_size);
+  }
   [[nodiscard]] BlockRange blocks_at(uint64_t offset) {
     return {blocks.lower_bound({offset, 0}), blocks.lower_bound({offset + 1, 0})};
   }
 };
+
+using FrameVisitor = std::function<void(Frame&)>;
+// Visits a frame, or else each of those that a run stands for.
+using Unfolder = std::function<void(Frame&, const FrameVisitor&)>;
 
 class Frames {
  public:
@@ -71,7 +84,7 @@ class Frames {
   // `bytes` is a block's record if it has to be kept.
   void add(Record& record, Bytes bytes);
   // For a seekable input, once it has all been added: gives each index the blocks that it lacks, wherever they lie.
-  void bring_home_strays();
+  void bring_home_strays(const Unfolder& unfold);
 
   // Frames are taken in the order of the input. Null if there is none.
   Frame* first() { return frames_.empty() ? nullptr : &frames_.begin()->second; }
@@ -100,13 +113,15 @@ class Frames {
   void add_block(Frame& frame, const Record& record, Bytes bytes);
   void add_footer(Frame& frame, Record& record);
   void drop_inside_cut_block(uint64_t cut_until);
+  void fold_before(const Frame& latest);
+  Iterator drop(Iterator frame);
   Iterator erase(Iterator frame);
 
   const bool seekable_;
   std::map<uint64_t, Frame> frames_;                     // by start
   std::unordered_map<uint16_t, uint64_t> start_by_tag_;  // of the latest frame with that tag, which may be gone
   Frame* current_ = nullptr;                             // the one that took the last record
-  std::vector<Frame::Blocks> dropped_;                   // kept for a seekable input
+  std::vector<Frame> dropped_;                           // kept for a seekable input
   uint64_t input_size_ = 0;                              // once it is known
   uint64_t held_ = 0;
   bool damaged_ = false;

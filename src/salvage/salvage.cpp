@@ -1,5 +1,6 @@
 #include "salvage/salvage.hpp"
 
+#include "io/failure.hpp"
 #include "salvage/restorer.hpp"
 
 namespace hfb::salvage {
@@ -22,6 +23,24 @@ void keep_up_with_stream(Frames& frames, Restorer& restorer) {
   }
 }
 
+// `scanner` starts where the run does.
+void read_run(const Frame& run, Scanner scanner, const FrameVisitor& visit) {
+  Frames frames(true);
+  for (uint64_t done = run.start; done != run.end;) {
+    Record record = scanner.next();
+    frames.add(record, {});
+    const bool ends_frame = record.type == Record::Type::footer;
+    if (record.type == Record::Type::end_of_input || record.end > run.end ||
+        (ends_frame && !frames.first()->is_intact())) {
+      io::fail_read("the input changed while it was being read");
+    }
+    if (!ends_frame) continue;
+    visit(*frames.first());
+    frames.remove_first();
+    done = record.end;
+  }
+}
+
 }  // namespace
 
 bool salvage(const frame::Config& config, io::Source& source, io::Sink& sink, const RangeListener& lost,
@@ -29,7 +48,8 @@ bool salvage(const frame::Config& config, io::Source& source, io::Sink& sink, co
   BlockChecker checker(config);
   Output output(config, sink, lost, unconfirmed);
   // The progress of a seekable input is that of its second reading, which takes nearly all the time.
-  Scanner scanner(source, checker, [&](uint64_t position) { output.note_progress(source.seekable() ? 0 : position); });
+  const auto on_progress = [&](uint64_t position) { output.note_progress(source.seekable() ? 0 : position); };
+  Scanner scanner(source, checker, on_progress);
   Frames frames(source.seekable());
   Restorer restorer(source, checker, frames, output);
 
@@ -44,8 +64,13 @@ bool salvage(const frame::Config& config, io::Source& source, io::Sink& sink, co
     if (!source.seekable()) keep_up_with_stream(frames, restorer);
   } while (record.type != Record::Type::end_of_input);
 
-  if (source.seekable()) frames.bring_home_strays();
-  for (; Frame* frame = frames.first(); frames.remove_first()) restorer.finish_frame(*frame);
+  const Unfolder unfold = [&](Frame& frame, const FrameVisitor& visit) {
+    frame.is_run ? read_run(frame, Scanner(source, checker, on_progress, frame.start), visit) : visit(frame);
+  };
+  if (source.seekable()) frames.bring_home_strays(unfold);
+  for (; Frame* frame = frames.first(); frames.remove_first()) {
+    unfold(*frame, [&](Frame& each) { restorer.finish_frame(each); });
+  }
   output.note_progress(record.position);
   source.leave_at(record.position);
   return output.finish() || frames.damaged();

@@ -34,8 +34,10 @@ struct Record {
 
 class Scanner {
  public:
-  Scanner(io::Source& source, BlockChecker& checker, std::function<void(uint64_t position)> on_progress)
-      : cursor_(source), checker_(checker), on_progress_(std::move(on_progress)) {}
+  // Only a seekable source can have another `start`.
+  Scanner(io::Source& source, BlockChecker& checker, std::function<void(uint64_t position)> on_progress,
+          uint64_t start = 0)
+      : cursor_(source), checker_(checker), on_progress_(std::move(on_progress)), resume_at_(start) {}
 
   // Throws Failure at the end of an input that has no record at all.
   Record next();
@@ -53,7 +55,7 @@ class Scanner {
   BlockChecker& checker_;
   std::function<void(uint64_t position)> on_progress_;
   Buffer far_bytes_;
-  uint64_t resume_at_ = 0;
+  uint64_t resume_at_;
   uint64_t blocks_seen_ = 0;
   uint64_t failed_up_to_ = 0;
   std::vector<uint8_t> gap_end_;  // the last bytes of the gap, where an index would be

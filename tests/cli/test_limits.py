@@ -73,3 +73,12 @@ def test_small_archives_of_large_blocks_do_not_take_their_memory_all_at_once():
     finish(process)
     # The figure is at least that of this process, from which the command was forked.
     assert status == 0 and usage.ru_maxrss <= max(200 << 10, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+
+
+@pytest.mark.parametrize("cut", [0, 30])
+def test_salvage_does_not_remember_each_frame_of_a_long_log(cut):
+    frame = run(data=b"a line\n").stdout
+    write("log.hfb", frame * 10 + frame[:cut] + frame * 100_000)
+    small = limit(resource.RLIMIT_DATA, 24 << 20)
+    restored = run("-dc", "--salvage", "-T1", "log.hfb", status=int(cut != 0), preexec_fn=small).stdout
+    assert restored.replace(b"\0", b"") == b"a line\n" * 100_010

@@ -398,3 +398,18 @@ TEST_CASE("salvage of a stream waits for a missing block only so long") {
   CHECK(written == kBlocks * kBlock);
   CHECK(most_held < 70 * kBlock);
 }
+
+TEST_CASE("a long run of intact frames keeps its place, and lends its blocks") {
+  std::vector<Data> contents = cut_up(samples::skewed(8 * 300, 7), 300);
+  Data run, expected;
+  for (const Data& content : contents) {
+    run = join({run, frame_of({content})});
+    expected = join({expected, content});
+  }
+  // The header of its only block is gone, but the fourth frame of the run has the same block.
+  const Data hurt = zeroed(frame_of({contents[3]}), 8, 8);
+  const Data file = join({run, hurt, run});
+  check_salvage(Source::memory(file), join({expected, contents[3], expected}), {});
+  check_salvage(random_of(file), join({expected, contents[3], expected}), {});
+  check_salvage(stream_of(file), join({expected, contents[3], expected}), {{expected.size(), 300}});
+}
