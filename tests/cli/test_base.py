@@ -177,6 +177,16 @@ def test_a_base_that_is_an_archive_is_neither_replaced_nor_removed():
     assert (read("old"), read("old.hfb")) == (OLD, archive)
 
 
+@pytest.mark.parametrize("base", ["chain/new.hfb", "chain"])
+def test_the_base_of_a_base_is_not_replaced_by_an_archive_that_needs_it(base):
+    run("--rm", "old")
+    run("--rm", "--base=old.hfb", "--output-dir=chain", "new")
+    write("later/new", NEW + b"later")
+    before = contents()
+    assert "needs a base itself" in fails("-f", "--rm", "--base", base, "later/new", "-o", "old.hfb")
+    assert contents() == before
+
+
 def test_nothing_in_a_base_directory_is_compressed_and_no_archive_goes_into_it():
     write("runs/1/sub/a", OLD)
     write("runs/2/sub/a", NEW)

@@ -58,6 +58,13 @@ def test_digits_are_levels_and_the_last_one_wins():
     assert [level(HUFBLOCK_LEVEL="6"), level("-4", HUFBLOCK_LEVEL="junk")] == [6, 4]
 
 
+def test_a_level_of_two_digits_earns_a_warning():
+    for flags, level in (("-10", 1), ("-19", 9), ("-c22", 2)):
+        assert run(flags, data=DATA).stderr.endswith(f"the last digit wins, so this run uses -{level}\n")
+    for flags in ("-1 -9", "-9T10", "-1c9", "-q -19", "-19 -d"):
+        assert run(*flags.split(), data=pack(DATA)).stderr == ""
+
+
 def test_every_level_round_trips_and_the_default_is_3():
     data = b"".join(sample(40000, seed)[::-1].upper() + sample(30000, seed) for seed in range(8))
     archives = {level: run(f"-{level}", data=data).stdout for level in range(1, 10)}

@@ -72,6 +72,17 @@ def test_redirected_output_goes_on_from_where_the_file_was(flags, args):
     assert (read("out"), os.path.islink("link")) == (b"before" + DATA + b"after", True)
 
 
+@pytest.mark.parametrize("name", ["/dev/fd/{}", "/proc/self/fd/{}", "/proc/{1}/fd/{0}", "link"])
+@pytest.mark.parametrize("force", [[], ["-f"]])
+def test_a_descriptor_of_an_unlinked_file_is_written_to_and_no_name_appears(name, force):
+    with open("gone", "w+b") as file:
+        os.remove("gone")
+        os.symlink(f"/dev/fd/{file.fileno()}", "link")
+        run(*force, "-o", name.format(file.fileno(), os.getpid()), data=DATA, pass_fds=[file.fileno()])
+        file.seek(0)
+        assert (unpack(file.read()), names()) == (DATA, ["link"])
+
+
 def test_pipes_are_made_to_hold_a_block():
     process = start()
     ends = (process.stdin, process.stdout)

@@ -22,7 +22,6 @@ constexpr int kFailure = 1;
 constexpr int kWrongUsage = 2;
 
 bool run(Settings given) {
-  if (given.verbosity == Verbosity::quiet) silence_warnings();
   hufblock::Context context;
   given.codec.context = &context;
   const BaseFiles base_files(given.base);

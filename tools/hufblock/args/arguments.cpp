@@ -269,6 +269,11 @@ std::optional<Settings> parse_arguments(int argc, char* const* argv) {
   }
   check_combinations(settings);
   apply_environment(request);
+  if (settings.verbosity == Verbosity::quiet) silence_warnings();
+  if (!words.joined_levels.empty() && !settings.reads_archives()) {
+    warn(fmt::format("{}: the levels are -1 to -9 and the last digit wins, so this run uses -{}", words.joined_levels,
+                     settings.codec.level));
+  }
   settings.shows_progress = settings.verbosity != Verbosity::quiet && isatty(STDERR_FILENO) != 0;
   if (settings.mode == Mode::list) settings.base.clear();  // A listing tells of the base without reading it.
   if (settings.reads_archives()) {

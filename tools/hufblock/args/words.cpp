@@ -48,8 +48,10 @@ const Spelling& spelling_of(const std::string& name) {
 Words split_words(int argc, char* const* argv) {
   const GetoptTables tables;
   Words words;
+  int word_of_last_level = 0;
   while (optind < argc) {
-    const std::string word = argv[optind];
+    const int index = optind;
+    const std::string word = argv[index];
     const int code = getopt_long(argc, argv, tables.letters.c_str(), tables.long_options.data(), nullptr);
     if (code == -1) break;
     if (code == kOperand) {
@@ -63,6 +65,9 @@ Words split_words(int argc, char* const* argv) {
     if (code == ':' || (optarg != nullptr && *optarg == '\0')) {
       throw UsageError(fmt::format("{} lacks its value", long_name(spelling.option)));
     }
+    const bool is_level = spelling.option == Option::level;
+    if (is_level && word_of_last_level == index) words.joined_levels = word;
+    word_of_last_level = is_level ? index : 0;
     words.options.push_back({spelling, optarg == nullptr ? std::nullopt : std::optional<std::string>(optarg)});
   }
   words.operands.insert(words.operands.end(), argv + std::min(optind, argc), argv + argc);

@@ -14,10 +14,11 @@ struct GivenOption {
   std::optional<std::string> value;
 };
 
-// Both lists keep the order of the command line.
+// The lists keep the order of the command line.
 struct Words {
   std::vector<GivenOption> options;
   std::vector<std::string> operands;
+  std::string joined_levels;  // the last word in which one level's digit follows another, such as -19
 };
 
 // Throws UsageError. Call it once, since getopt keeps its position in globals.

@@ -10,6 +10,7 @@
 #include "parallel/loop.hpp"
 #include "terminal/console.hpp"
 #include "terminal/errors.hpp"
+#include "terminal/signals.hpp"
 
 namespace hfb::cli {
 namespace {
@@ -43,6 +44,7 @@ bool attempt(const Item& item, const Settings& settings, const Handler& handle) 
   } catch (const std::exception& error) {
     say(item.name() + ": " + error.what());
   }
+  DeferredStop::obey();  // A failure must not make the run forget that it was asked to stop.
   return false;
 }
 

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <vector>
 
+#include "files/live_log.hpp"
 #include "terminal/console.hpp"
 #include "terminal/transfer.hpp"
 
@@ -36,56 +36,16 @@ std::vector<uint8_t> read_head(const Input& input, size_t size) {
   return head;
 }
 
-// Gives `head` again, and then what `read_rest` gives.
-hufblock::Source after_head(std::vector<uint8_t> head, hufblock::Source::Read read_rest) {
-  return hufblock::Source::stream(
-      [head = std::move(head), read_rest = std::move(read_rest)](hufblock::MutableBytes buffer) mutable -> size_t {
-        if (head.empty()) return read_rest(buffer);
-        const size_t size = std::min(head.size(), buffer.size());
-        std::copy_n(head.begin(), size, buffer.begin());
-        head.erase(head.begin(), head.begin() + static_cast<ptrdiff_t>(size));
-        return size;
-      });
-}
-
-// A frame ends when its first byte has waited for `timeout`, so a steady trickle is flushed too. Ending the frame,
-// and not just the block, leaves an archive that is valid and can be appended to when the run is killed between two.
-hufblock::Totals compress_promptly(const Input& input, std::chrono::milliseconds timeout, const hufblock::Sink& sink,
-                                   const hufblock::Options& options) {
-  hufblock::Totals sum{};
-  hufblock::Options counting = options;
-  if (options.progress) {
-    counting.progress = [&](uint64_t in, uint64_t out) {
-      options.progress(sum.original_size + in, sum.compressed_size + out);
-    };
-  }
-  for (bool ended = false; !ended;) {
-    std::vector<uint8_t> head = read_head(input, 1);
-    ended = head.empty();
-    if (ended && sum.frames != 0) break;
-    const auto deadline = std::chrono::steady_clock::now() + timeout;
-    const auto read_rest = [&](hufblock::MutableBytes buffer) -> size_t {
-      if (ended || !wait_for_input(input.fd(), deadline)) return 0;
-      const size_t size = read_some(input.fd(), buffer);
-      ended = size == 0;
-      return size;
-    };
-    add_totals(sum, hufblock::compress_stream(after_head(std::move(head), read_rest), sink, counting));
-  }
-  return sum;
-}
-
 hufblock::Totals compress(const Input& input, const Settings& settings, Output& output,
                           const hufblock::Options& options) {
   if (settings.format == Format::hfmn) return hufblock::compress_hfmn(input.source(), output.sink(), options);
-  // A file or a disk never keeps its reader waiting.
-  if (!settings.flush_timeout || input.is_regular() || S_ISBLK(input.status().st_mode)) {
-    return hufblock::compress_stream(input.source(), output.sink(), options);
+  if (settings.flush_timeout && !output.is_new_file()) {
+    return compress_promptly(input, *settings.flush_timeout, output, options);
   }
-  if (output.is_new_file()) {
+  if (settings.flush_timeout && !input.is_regular() && !S_ISBLK(input.status().st_mode)) {
     output.fail("would appear only at the end; with --flush-timeout, send standard output there with > or >>");
   }
-  return compress_promptly(input, *settings.flush_timeout, output.sink(), options);
+  return hufblock::compress_stream(input.source(), output.sink(), options);
 }
 
 // The library is asked, so that the formats' marks are known in one place. It calls a mark alone "truncated".
@@ -100,12 +60,18 @@ bool starts_an_archive(const std::vector<uint8_t>& head) {
 }
 
 // Only the first bytes decide. A damaged archive is an error, and is never copied.
-Outcome decode_or_copy(const Input& input, Output& output, const hufblock::Options& options) {
+Outcome decode_or_copy(const Input& input, Output& output, hufblock::Options options) {
+  // After a failure the library gives up waiting for a descriptor, but cannot end a wait in a callback. So it gets the
+  // untouched descriptor where that can be done, and otherwise one thread, which never reads ahead of a failure.
+  if (starts_an_archive(peek(input.fd(), kMagicSize))) {
+    return {hufblock::decompress_stream(input.source(), output.sink(), options)};
+  }
   std::vector<uint8_t> buffer = read_head(input, kMagicSize);
   if (starts_an_archive(buffer)) {
+    if (input.rewind()) return {hufblock::decompress_stream(input.source(), output.sink(), options)};
     const auto read_rest = [&](hufblock::MutableBytes rest) { return read_some(input.fd(), rest); };
-    const hufblock::Source source = input.rewind() ? input.source() : after_head(buffer, read_rest);
-    return {hufblock::decompress_stream(source, output.sink(), options)};
+    options.threads = 1;
+    return {hufblock::decompress_stream(after_head(buffer, read_rest), output.sink(), options)};
   }
   const bool ended = buffer.size() < kMagicSize;
   size_t size = buffer.size();
@@ -182,6 +148,17 @@ Outcome salvage(const Input& input, const hufblock::Sink& sink, const hufblock::
 }
 
 }  // namespace
+
+hufblock::Source after_head(std::vector<uint8_t> head, hufblock::Source::Read read_rest) {
+  return hufblock::Source::stream(
+      [head = std::move(head), read_rest = std::move(read_rest)](hufblock::MutableBytes buffer) mutable -> size_t {
+        if (head.empty()) return read_rest(buffer);
+        const size_t size = std::min(head.size(), buffer.size());
+        std::copy_n(head.begin(), size, buffer.begin());
+        head.erase(head.begin(), head.begin() + static_cast<ptrdiff_t>(size));
+        return size;
+      });
+}
 
 Outcome run_codec(const Input& input, const Settings& settings, Output* output) {
   const hufblock::Options options = with_progress(input, settings, output == nullptr ? -1 : output->fd());

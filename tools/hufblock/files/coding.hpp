@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "args/settings.hpp"
 #include "files/input.hpp"
@@ -19,6 +20,9 @@ struct Outcome {
 
 // Compresses or decodes `input` as the settings say. A null `output` discards the result.
 Outcome run_codec(const Input& input, const Settings& settings, Output* output);
+
+// Gives `head` again, and then what `read_rest` gives.
+hufblock::Source after_head(std::vector<uint8_t> head, hufblock::Source::Read read_rest);
 
 void add_totals(hufblock::Totals& sum, const hufblock::Totals& more);
 

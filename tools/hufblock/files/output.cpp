@@ -5,6 +5,7 @@
 #include <linux/magic.h>
 #include <sys/vfs.h>
 
+#include "files/appending.hpp"
 #include "files/attributes.hpp"
 #include "files/paths.hpp"
 #include "terminal/console.hpp"
@@ -85,7 +86,11 @@ void Output::prepare_in_place() {
     fail("is a terminal; compressed data goes to one only with -f (-h prints the help)");
   }
   if (is_stdout() && guard_.stdout_is_torn) {
-    fail("ends in an unfinished frame, so " + input_.name() + " and all later inputs are left out");
+    fail("ends in an unfinished frame, so " + input_.name() + " and all later inputs are left out; " + kHowToRepair);
+  }
+  // Refusing would lose the new data altogether, and a salvage reaches it.
+  if (settings_.mode == Mode::compress && appends_to_cut_archive(fd())) {
+    warn(name() + ": does not end with a whole frame, so -d will stop before what is appended; " + kHowToRepair);
   }
   if (S_ISFIFO(status->st_mode)) enlarge_pipe(fd());
 }

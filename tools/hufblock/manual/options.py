@@ -125,7 +125,8 @@ SECTIONS = {
             "--flush-timeout",
             "Write out piped input within MS milliseconds",
             "Each flush ends a frame, so that the output is then a complete archive. It can't go to a new file, "
-            "which appears only at the end: use `>` or `>>`.",
+            "which appears only at the end: use `>` or `>>`. TERM, INT and HUP write out what was read and end the "
+            "frame before they end the run. A second signal ends it at once.",
             value="MS",
         ),
         Option(

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <chrono>
 #include <mutex>
 #include <random>
 #include <vector>
@@ -35,13 +36,47 @@ void die_tidily(int number) {
   std::raise(number);
 }
 
+// timeout(1) sends its signal to the command and then to its whole group, and a shell passes on a terminal's HUP. So
+// the same signal within this time is the same request.
+constexpr std::chrono::milliseconds kEcho{50};
+
+struct StopRequest {
+  int number = 0;
+  uint32_t milliseconds = 0;  // on the steady clock, modulo 2^32
+};
+std::atomic<bool> defers_stop = false;
+std::atomic<StopRequest> stop_request;
+static_assert(decltype(stop_request)::is_always_lock_free);
+
+void on_signal(int number) {
+  if (defers_stop && (number == SIGTERM || number == SIGINT || number == SIGHUP)) {
+    const auto since_boot = std::chrono::steady_clock::now().time_since_epoch();
+    const auto now = static_cast<uint32_t>(since_boot / std::chrono::milliseconds(1));
+    StopRequest first;
+    if (stop_request.compare_exchange_strong(first, {number, now})) return;
+    // A handler that interrupted this one may have the later time.
+    if (first.number == number && static_cast<int32_t>(now - first.milliseconds) < kEcho.count()) return;
+  }
+  die_tidily(number);
+}
+
 }  // namespace
+
+DeferredStop::DeferredStop() { defers_stop = true; }
+DeferredStop::~DeferredStop() { defers_stop = false; }
+
+bool DeferredStop::requested() { return stop_request.load().number != 0; }
+
+void DeferredStop::obey() {
+  defers_stop = false;
+  if (requested()) die_tidily(stop_request.load().number);
+}
 
 void install_signal_handlers() {
   std::signal(SIGXFSZ, SIG_IGN);  // The write then fails with EFBIG, and is reported like a full disk.
 
   struct sigaction tidy {};
-  tidy.sa_handler = die_tidily;
+  tidy.sa_handler = on_signal;
   tidy.sa_flags = SA_NODEFER;  // A second signal ends a handler that a stopped terminal holds up.
   for (const int number : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE, SIGALRM, SIGVTALRM, SIGPROF, SIGUSR1, SIGUSR2,
                            SIGXCPU, SIGIO, SIGPWR, SIGSYS, SIGABRT, SIGBUS, SIGSEGV, SIGILL, SIGFPE}) {

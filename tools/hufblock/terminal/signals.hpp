@@ -9,6 +9,21 @@ namespace hfb::cli {
 // Call before any thread starts. Signals that were ignored, as under nohup, stay ignored.
 void install_signal_handlers();
 
+// While one exists, the first TERM, INT or HUP is only noted. A second signal ends the process as usual.
+class DeferredStop {
+ public:
+  DeferredStop();
+  DeferredStop(const DeferredStop&) = delete;
+  DeferredStop& operator=(const DeferredStop&) = delete;
+  ~DeferredStop();
+
+  // Any thread may ask.
+  static bool requested();
+  // Ends the process by the noted signal, if there is one. Call it when the output is complete. It is not left to the
+  // destructor, so that a failure is still reported.
+  static void obey();
+};
+
 // The clean-up after a signal waits until no thread has one of these, and from then on no thread gets one: it sleeps
 // until the process ends. Create a temporary file only while you have one, and never have two at once.
 class CleanupDelay {

@@ -2,7 +2,11 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/socket.h>
 #include <unistd.h>
+
+#include <algorithm>
+#include <array>
 
 #include "terminal/errors.hpp"
 
@@ -52,6 +56,17 @@ size_t read_some(int fd, std::span<uint8_t> buffer, std::optional<uint64_t> offs
     if (count >= 0) return count;
     if (!should_retry(fd, POLLIN)) throw std::runtime_error(with_errno("read error"));
   }
+}
+
+std::vector<uint8_t> peek(int fd, size_t size) {
+  std::vector<uint8_t> head(size);
+  ssize_t count = recv(fd, head.data(), size, MSG_PEEK);
+  if (std::array<int, 2> copy{}; count < 0 && errno == ENOTSOCK && pipe(copy.data()) == 0) {
+    if (tee(fd, copy[1], size, 0) > 0) count = read(copy[0], head.data(), size);
+    for (const int end : copy) close(end);
+  }
+  head.resize(std::max<ssize_t>(count, 0));
+  return head;
 }
 
 bool wait_for_input(int fd, std::chrono::steady_clock::time_point deadline) {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <vector>
 
 namespace hfb::cli {
 
@@ -16,6 +17,10 @@ bool write_all(int fd, std::string_view text);
 // Reads at least one byte from `offset`, or else from the descriptor's position. Gives 0 at the end, and throws on
 // failure. `buffer` is not empty.
 size_t read_some(int fd, std::span<uint8_t> buffer, std::optional<uint64_t> offset = std::nullopt);
+
+// Waits for input on a pipe or a socket, and gives up to `size` bytes of it without taking them. Gives none for
+// anything else, or on failure.
+std::vector<uint8_t> peek(int fd, size_t size);
 
 // Whether a read would return at once, before `deadline`.
 bool wait_for_input(int fd, std::chrono::steady_clock::time_point deadline);
