@@ -1,11 +1,13 @@
 # Looks for the system libraries before anything needs them, so that one message names all that are missing.
 
 set(hufblock_missing "")
+set(hufblock_missing_projects "")
 
 macro(hufblock_require package debian_package)
   find_package(${package} ${ARGN} QUIET)
   if(NOT ${package}_FOUND)
     list(APPEND hufblock_missing ${debian_package})
+    list(APPEND hufblock_missing_projects ${package})
   endif()
 endmacro()
 
@@ -22,6 +24,7 @@ if(XXHASH_INCLUDE_DIR)
   endif()
 else()
   list(APPEND hufblock_missing libxxhash-dev)
+  list(APPEND hufblock_missing_projects xxHash)
 endif()
 
 if(NOT HUFBLOCK_CODEC_ONLY)
@@ -38,7 +41,7 @@ endif()
 
 set(hufblock_missing_for_library "${hufblock_missing}")
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
-  hufblock_require(Catch2 catch2 2)
+  hufblock_require(Catch2 catch2)
 endif()
 
 if(hufblock_missing)
@@ -46,6 +49,8 @@ if(hufblock_missing)
     set(hufblock_hint "Only the tests need this: -DBUILD_TESTING=OFF leaves them out.")
   endif()
   list(JOIN hufblock_missing " " hufblock_missing)
+  list(JOIN hufblock_missing_projects ", " hufblock_missing_projects)
   message(FATAL_ERROR "hufblock needs system libraries that were not found. On Debian or Ubuntu, install them with\n"
-                      "  sudo apt-get install ${hufblock_missing}\n${hufblock_hint}")
+                      "  sudo apt-get install ${hufblock_missing}\n"
+                      "Elsewhere, install the development files of ${hufblock_missing_projects}.\n${hufblock_hint}")
 endif()

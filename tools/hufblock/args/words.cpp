@@ -37,7 +37,7 @@ struct GetoptTables {
 };
 
 // getopt accepts abbreviations. They are refused here, because each new option would break some of them.
-const Spelling& spelling_of(const std::string& name) {
+Spelling spelling_of(const std::string& name) {
   const auto* found = std::ranges::find(kSpellings, name, &Spelling::name);
   if (found == std::end(kSpellings)) throw UsageError("unknown option " + name);
   return *found;
@@ -59,7 +59,7 @@ Words split_words(int argc, char* const* argv) {
       continue;
     }
     const char letter = static_cast<char>(code == '?' || code == ':' ? optopt : code);
-    const Spelling& spelling = spelling_of(is_long(word) ? word.substr(0, word.find('=')) : std::string{'-', letter});
+    const Spelling spelling = spelling_of(is_long(word) ? word.substr(0, word.find('=')) : std::string{'-', letter});
     if (code == '?') throw UsageError(fmt::format("{} takes no value", spelling.name));
     // An empty value is usually a shell variable that was never set.
     if (code == ':' || (optarg != nullptr && *optarg == '\0')) {

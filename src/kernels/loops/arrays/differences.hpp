@@ -51,8 +51,10 @@ void sum_neighbours(const uint8_t* in, size_t n, uint8_t* out) {
 // N lanes, whose excess the next row overwrites. With `Single` it is one vector, and the sums stay in registers.
 template <class T, unsigned Order, size_t N, bool Single>
 void sum_short_rows(const uint8_t* in, size_t n, size_t distance, uint8_t* out) {
-  const size_t vectors = Single ? 1 : (distance + N - 1) / N;
-  Lanes<T, N> sums[Single ? 1 : kShortRow / sizeof(T) / N][Order] = {};
+  constexpr size_t kMostVectors = Single ? 1 : kShortRow / sizeof(T) / N;
+  // No caller gives a longer row, but without the bound GCC 16 unrolls beyond `rest`, and then warns of that.
+  const size_t vectors = Single || distance > kMostVectors * N ? kMostVectors : (distance + N - 1) / N;
+  Lanes<T, N> sums[kMostVectors][Order] = {};
   const auto row = [&](const uint8_t* from, uint8_t* to) HFB_BODY {
     for (size_t k = 0; k < vectors; ++k) {
       Lanes<T, N> v = lanes_at<T, N>(from, k * N);
