@@ -65,8 +65,8 @@ apart() {
 # including file is called UnifiedSource.
 tidy_units() {
   local set words sources isa unit left
-  # The programs in tests/compat stay as they were written for release 1.0.
-  left=$(files '*.cpp' ':!tests/compat/old_*')
+  # The programs in tests/compat stay as they were written for their release.
+  left=$(files '*.cpp' ':!tests/compat/*/old_*')
   for set in "${tidy_sets[@]}"; do
     read -ra words <<<"$set"
     mapfile -t sources < <(files "${words[@]:1}" | grep -xF "$left")

@@ -1,4 +1,4 @@
-"""Release 1.0 and today's code, face to face. HUFBLOCK_BINARY names today's command."""
+"""The releases and today's code, face to face. HUFBLOCK_BINARY names today's command."""
 
 import os
 import subprocess
@@ -10,11 +10,36 @@ import pytest
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-RELEASE = "b9fe762"
+RELEASES = {"1.0": "b9fe762", "1.1": "bdecc91"}
+RELEASE = RELEASES["1.0"]  # the one that is built
 
 
-def test_a_script_written_for_the_release_runs(tmp_path):
-    subprocess.run([sys.executable, HERE / "old_script.py"], cwd=tmp_path, check=True, timeout=300)
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_script_written_for_the_release_runs(release, tmp_path):
+    subprocess.run([sys.executable, HERE / release / "old_script.py"], cwd=tmp_path, check=True, timeout=300)
+
+
+def git(*arguments):
+    return subprocess.run(["git", "-C", ROOT, *arguments], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(("release", "commit"), RELEASES.items())
+def test_what_stands_for_the_release_is_as_it_was(release, commit):
+    header = git("show", f"{commit}:include/hufblock/hufblock.h")
+    if header.returncode != 0:
+        pytest.skip(f"the history does not have {commit}")
+    assert (HERE / release / "released/hufblock/hufblock.h").read_text() == header.stdout
+    golden = "tests/format/golden"
+    changed = git(
+        "diff", "--name-only", "--no-renames", "--diff-filter=a", commit, "--", f"{golden}/good-*", f"{golden}/base/"
+    )
+    assert (changed.returncode, changed.stdout) == (0, "")
+
+
+def test_the_command_knows_every_released_option(today):
+    for option in (HERE / "1.1/released/options.txt").read_text().split():
+        assert b"unknown option" not in today(option, "--help").stderr
+    assert b"unknown option" in today("--never-released", "--help").stderr
 
 
 def runner(binary):
@@ -46,7 +71,6 @@ def released(tmp_path_factory):
     options = ["-G", "Ninja", "-DBUILD_TESTING=OFF", "-DCMAKE_BUILD_TYPE=None"]
     subprocess.run(["cmake", "-S", folder, "-B", folder / "build", *options], check=True)
     subprocess.run(["cmake", "--build", folder / "build", "--target", "hufblock_cli"], check=True)
-    assert (HERE / "released/hufblock/hufblock.h").read_text() == (folder / "include/hufblock/hufblock.h").read_text()
     return runner(folder / "build/hufblock")
 
 
