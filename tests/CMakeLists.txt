@@ -1,7 +1,10 @@
-find_package(Catch2 2 REQUIRED)
+find_package(Catch2 REQUIRED)
 
 add_library(catch_main OBJECT support/catch_main.cpp)
 target_link_libraries(catch_main PUBLIC Catch2::Catch2)
+if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  target_include_directories(catch_main BEFORE PUBLIC support/catch2_3)
+endif()
 target_include_directories(catch_main PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_definitions(catch_main PUBLIC CATCH_CONFIG_FAST_COMPILE
                                              HUFBLOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -7,7 +7,7 @@ root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
 source "$root/tools/packages.sh"
 
 build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libxxhash-dev libfmt-dev nlohmann-json3-dev)
-test_packages=("${build_packages[@]}" ccache catch2 libbenchmark-dev libzstd-dev python3-dev python3-venv
+test_packages=("${build_packages[@]}" ccache 'libcatch2-dev|catch2' libbenchmark-dev libzstd-dev python3-dev python3-venv
   liblz4-dev graphviz)
 install_test_packages=(git pkgconf dpkg-dev file libcli11-dev)  # the last one is for building release 1.0
 sanitize_packages=(clang libclang-rt-dev llvm)
@@ -24,10 +24,14 @@ export CCACHE_BASEDIR=$root
 # Tests start many interpreters, and each would compile pandas and Dask anew.
 unset PYTHONDONTWRITEBYTECODE
 
-# configure FOLDER [OPTION...]: configures a build with the tests, in which warnings are errors.
+# Every release of a compiler has false warnings of its own, which must not stop a user's tests. So warnings are errors
+# only in CI, and with Debian 12's compiler, which CI keeps clean.
+if [[ $("${CXX:-c++}" -dumpversion 2>/dev/null) == 12 ]]; then werror=ON; else werror=${HUFBLOCK_WERROR:-OFF}; fi
+
+# configure FOLDER [OPTION...]: configures a build with the tests.
 configure() {
-  cmake -S "$root" -B "$1" -G Ninja --log-level=WARNING -DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
-    "${@:2}"
+  cmake -S "$root" -B "$1" -G Ninja --log-level=WARNING -DHUFBLOCK_WERROR="$werror" \
+    -DCMAKE_CXX_COMPILER_LAUNCHER=ccache "${@:2}"
 }
 
 # configure_instrumented FOLDER FLAGS [OPTION...]: the same for clang. It compiles each target as one file, for speed.
@@ -46,7 +50,12 @@ configure_sanitized() {
 need_venv() {
   cmp --silent "$root/tools/requirements.txt" "$venv/requirements.txt" && return
   echo "Installing Python packages into $venv" >&2
-  python3 -m venv "$venv"
+  local python=${PYTHON:-python3}
+  if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
+    echo "The Python package needs Python 3.11 or later, with its headers and venv. Install one, and name it in PYTHON." >&2
+    return 1
+  fi
+  "$python" -m venv "$venv"
   "$venv/bin/pip" install --quiet --no-compile --requirement "$root/tools/requirements.txt"
   cp "$root/tools/requirements.txt" "$venv/requirements.txt"
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Builds everything with warnings as errors, and runs the tests of the library, the command and the Python package.
-# --slow adds the long tests, those of every way to install, ThreadSanitizer, and the kernels of other CPUs in emulators.
+# Builds everything, and runs the tests of the library, the command and the Python package.
+# --slow adds the long tests, those of every way to install, ThreadSanitizer, the kernels of other CPUs in emulators
+# and, where micromamba exists, all of CTest with the newest compiler and libraries.
 set -euo pipefail
 # shellcheck source=tools/common.sh
 source "$(dirname -- "$(readlink -f -- "$0")")/common.sh"
@@ -23,7 +24,7 @@ configure "$test_build"
 cmake --build "$test_build"
 # The same compiler, under the same name, and the same flags as above, so that ccache supplies the library.
 CXX=${CXX:-c++} SKBUILD_BUILD_DIR=$root/build-wheel \
-  CMAKE_ARGS="-DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
+  CMAKE_ARGS="-DHUFBLOCK_WERROR=$werror -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
   "$venv/bin/pip" install --quiet --no-build-isolation --no-deps --force-reinstall "$root"
 
 failed=()
@@ -42,6 +43,7 @@ print(*(test["command"][0] for test in json.load(sys.stdin)["tests"] if len(test
   while read -r program; do run "$program" "[slow]" </dev/null; done <<<"$programs"
   run "$venv/bin/pytest" -m "$markers" tests/install
   run tests/parallel/races.sh
+  if command -v micromamba >/dev/null; then run tests/toolchain/newest.sh "$HUFBLOCK_BINARY" --all; fi
   if [[ $(uname -m) == x86_64 ]]; then run tests/emulation/run.sh "$test_build"; fi
 fi
 

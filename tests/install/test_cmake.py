@@ -127,4 +127,5 @@ def test_one_message_names_all_the_missing_libraries(tmp_path):
     hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("TBB", "fmt")]
     output = run("cmake", "-S", ROOT, "-B", tmp_path, "-G", "Ninja", *hidden, succeeds=False)
     assert "sudo apt-get install libtbb-dev libfmt-dev\n" in output
+    assert "the development files of TBB, fmt." in " ".join(output.split())
     run("cmake", "-S", ROOT, "-B", tmp_path, "-DHUFBLOCK_CODEC_ONLY=ON", "-DBUILD_TESTING=OFF")

@@ -1,0 +1,69 @@
+#!/usr/bin/env bash
+# newest.sh COMMAND [--all]
+# Builds the command with conda-forge's newest compiler and libraries, with warnings as errors, and shows that it writes
+# the same bytes as COMMAND. It also runs the tests of threads on the newest oneTBB. For speed, it compiles each target
+# as one file. --all compiles file by file, runs all of CTest, and then builds and compares once more with xsimd 13.
+# The environments are kept in $HUFBLOCK_CONDA, or else in the build folder. Remove them to get newer versions.
+set -euo pipefail
+# shellcheck source=tools/common.sh
+source "$(dirname -- "$(readlink -f -- "$0")")/../../tools/common.sh"
+if ! [[ $# == 1 || ($# == 2 && $2 == --all) ]]; then
+  echo "usage: tests/toolchain/newest.sh COMMAND [--all]" >&2
+  exit 2
+fi
+reference=$1
+if (($# == 1)); then unity=ON; else unity=OFF; fi
+build=$root/build-newest
+environments=${HUFBLOCK_CONDA:-$build/conda}
+newest=$environments/newest
+machine=$(uname -m)
+platform=linux-${machine/x86_64/64}
+
+# need_environment FOLDER PACKAGE...
+need_environment() {
+  [[ -f $1/complete ]] && return
+  micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge "${@:2}"
+  touch "$1/complete"
+}
+
+# build_with XSIMD_ENVIRONMENT TARGET...
+build_with() {
+  configure "$build" -DHUFBLOCK_WERROR=ON -DCMAKE_PREFIX_PATH="$newest" -Dxsimd_DIR="$1/share/cmake/xsimd" \
+    -DCMAKE_C_COMPILER="$newest/bin/$machine-conda-linux-gnu-gcc" -DBUILD_TESTING=ON \
+    -DCMAKE_CXX_COMPILER="$newest/bin/$machine-conda-linux-gnu-g++" -DCMAKE_DISABLE_FIND_PACKAGE_benchmark=ON \
+    -DCMAKE_UNITY_BUILD="$unity" -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+  cmake --build "$build" --target "${@:2}"
+}
+
+# The sample has text, machine code, and the content of the golden files, among which are arrays of every kind.
+compare_bytes() {
+  local golden=$root/tests/format/golden sample=$build/sample kernel options
+  "$reference" -dc --base "$golden/base" "$golden"/good-{encoder,array,base}-*.hfb >"$sample"
+  cat "$root"/docs/*.md "$golden/MANIFEST.tsv" "$reference" >>"$sample"
+  for options in -1 -3 -6 -9 "-B 64K" --compat=1 "--base $golden/base" "--format hfmn"; do
+    read -ra options <<<"$options"
+    "$reference" -c "${options[@]}" "$sample" >"$build/expected"
+    for kernel in "" portable; do
+      HUFBLOCK_KERNEL=$kernel "$build/hufblock" -c "${options[@]}" "$sample" | cmp - "$build/expected"
+      HUFBLOCK_KERNEL=$kernel "$build/hufblock" -dc --base "$golden/base" "$build/expected" | cmp - "$sample"
+    done
+  done
+  echo "$1: the same bytes"
+}
+
+need_packages "${build_packages[@]}" ccache
+need_environment "$newest" "gxx_$platform" xsimd fmt tbb-devel xxhash nlohmann_json catch2
+(cd "$newest/conda-meta" && echo "gxx_$platform"-*.json {xsimd,fmt,tbb-devel,xxhash,catch2}-*.json | sed 's/\.json//g')
+
+if [[ $unity == ON ]]; then
+  build_with "$newest" hufblock_cli parallel_test
+  "$build/tests/parallel/parallel_test"
+  compare_bytes "the newest"
+  exit
+fi
+build_with "$newest" all
+ctest --test-dir "$build" --output-on-failure --no-tests=error --parallel "$CMAKE_BUILD_PARALLEL_LEVEL"
+compare_bytes "the newest"
+need_environment "$environments/xsimd13" xsimd=13
+build_with "$environments/xsimd13" hufblock_cli
+compare_bytes "xsimd 13"
