@@ -233,6 +233,33 @@ HUFBLOCK_API hufblock_status hufblock_reader_open(const hufblock_source* source,
 HUFBLOCK_API hufblock_status hufblock_reader_read(hufblock_reader* reader, void* dst, size_t capacity, size_t* size);
 HUFBLOCK_API void hufblock_reader_free(hufblock_reader* reader);
 
+/* ---- Pushing decoder, for input that arrives in pieces. It decodes on the calling thread, and holds one block at
+ * most. After a failure, every later call fails the same way. ---- */
+
+typedef struct hufblock_decoder hufblock_decoder;
+
+typedef enum hufblock_decoder_state {
+  HUFBLOCK_DECODER_NEEDS_INPUT = 0, /* all of src is taken, and all its content has been given */
+  HUFBLOCK_DECODER_AGAIN = 1,       /* call again, with what is left of src, even if that is nothing */
+  HUFBLOCK_DECODER_FRAME_END = 2    /* a frame is verified, and no byte after it was taken; another may follow */
+} hufblock_decoder_state;
+
+typedef struct hufblock_decoded {
+  size_t src_used;
+  size_t dst_size; /* 0 unless the state is HUFBLOCK_DECODER_AGAIN */
+  hufblock_decoder_state state;
+} hufblock_decoded;
+
+HUFBLOCK_API hufblock_status hufblock_decoder_open(const hufblock_options* options, hufblock_decoder** decoder);
+/* Takes input until there is content to give or a frame ends. Content comes from one block at a time, as soon as that
+ * has arrived and passed its checksum, so all good bytes come before an error. With a `capacity` of 0 it stops at the
+ * next content. */
+HUFBLOCK_API hufblock_status hufblock_decoder_decode(hufblock_decoder* decoder, const void* src, size_t src_size,
+                                                     void* dst, size_t capacity, hufblock_decoded* result);
+/* Says that no input follows what was taken. Fails unless that ends with a whole frame, or with zeros after one. */
+HUFBLOCK_API hufblock_status hufblock_decoder_finish(hufblock_decoder* decoder);
+HUFBLOCK_API void hufblock_decoder_free(hufblock_decoder* decoder);
+
 /* ---- Random access. Several threads, and its own callbacks, may use one archive at once. Each call then reports its
  * own progress. ---- */
 

@@ -206,6 +206,30 @@ class Reader {
   std::unique_ptr<Session> session_;
 };
 
+// Decodes frames from pieces that the caller pushes, and never waits for input.
+class Decoder {
+ public:
+  explicit Decoder(Options options = {})
+      : session_(std::make_unique<Session>(std::move(options), Source::fd(-1), Sink::discard())) {
+    session_->call.check(hufblock_decoder_open(session_->call.options(), &session_->handle));
+  }
+
+  // Call it with what is left of `src` until the state is HUFBLOCK_DECODER_NEEDS_INPUT.
+  [[nodiscard]] Decoded decode(Bytes src, MutableBytes dst) {
+    Decoded result{};
+    session_->call.check(
+        hufblock_decoder_decode(session_->handle, src.data(), src.size(), dst.data(), dst.size(), &result));
+    return result;
+  }
+
+  // Throws unless the input has ended with a whole frame.
+  void finish() { session_->call.check(hufblock_decoder_finish(session_->handle)); }
+
+ private:
+  using Session = detail::Session<hufblock_decoder, hufblock_decoder_free>;
+  std::unique_ptr<Session> session_;
+};
+
 // Random access to the content of a source that can seek. Several threads may use one Archive at once; an exception
 // from its source or its progress callback may then come out of any of the calls that are under way.
 class Archive {

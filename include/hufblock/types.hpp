@@ -20,6 +20,7 @@ namespace hufblock {
 
 using Status = hufblock_status;
 using Totals = hufblock_totals;
+using Decoded = hufblock_decoded;
 using Analysis = hufblock_analysis;
 
 // Which end of a call an I/O error came from.

@@ -23,7 +23,7 @@ const Place* FrameParser::peek(bool wait) {
 }
 
 void FrameParser::take(MutableBytes record) {
-  if (cursor_.source().seekable()) {
+  if (cursor_.source().seekable() || record.empty()) {
     cursor_.skip(place_.entry.record_size());
   } else if (cursor_.read(record) < record.size()) {
     fail_cut_short(place_);
@@ -38,6 +38,11 @@ uint64_t FrameParser::input_left() const {
   const io::Source& source = cursor_.source();
   if (!source.seekable()) return cursor_.held().size();
   return source.size() - std::min(source.size(), cursor_.position());
+}
+
+size_t FrameParser::bytes_lacking() const {
+  if (error_) std::rethrow_exception(error_);
+  return step_size() - cursor_.held().size();
 }
 
 size_t FrameParser::step_size() const {
