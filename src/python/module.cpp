@@ -65,6 +65,7 @@ void make_options(Options* place, const Base* base, const nb::bytes& input_name,
 // The references are never given up, because the translator may outlive the module.
 struct ErrorTypes {
   nb::handle data;
+  nb::handle truncated;
   nb::handle base;
 };
 
@@ -73,7 +74,9 @@ void set_python_error(const hufblock::Error& error, const ErrorTypes& types) {
   const auto message = nb::steal(PyUnicode_DecodeFSDefault(error.what()));
   if (!message.is_valid()) return;
 
-  if (error.status() < kKinds.size()) {
+  if (error.status() == HUFBLOCK_ERROR_TRUNCATED) {
+    PyErr_SetObject(types.truncated.ptr(), message.ptr());
+  } else if (error.status() < kKinds.size()) {
     const nb::object instance = types.data(message);
     instance.attr("kind") = kKinds[error.status()];
     PyErr_SetObject(types.data.ptr(), instance.ptr());
@@ -151,6 +154,10 @@ class Writer {
     return size;
   }
 
+  void flush() {
+    step([&] { writer_.flush(); });
+  }
+
   void finish() {
     if (!finished_) step([&] { writer_.finish(); });
     finished_ = true;
@@ -195,6 +202,26 @@ class Reader {
   Caller caller_;
   nb::callable read_;
   hufblock::Reader reader_;
+};
+
+class Decoder {
+ public:
+  explicit Decoder(const Options& options) : decoder_(options) {}
+
+  nb::tuple decode(nb::handle data, size_t offset, size_t capacity) {
+    const Buffer src = Buffer::input(data);
+    if (offset > src.bytes().size()) throw nb::value_error("the offset is beyond the data");
+    hufblock::Decoded result{};
+    const nb::bytes content = make_bytes(capacity, [&](MutableBytes dst) {
+      result = caller_.run([&] { return decoder_.decode(src.bytes().subspan(offset), dst); });
+      return result.dst_size;
+    });
+    return nb::make_tuple(content, offset + result.src_used, static_cast<int>(result.state));
+  }
+
+ private:
+  Caller caller_;
+  hufblock::Decoder decoder_;
 };
 
 // Several threads may read at once.
@@ -264,6 +291,8 @@ void define_errors(nb::module_& module) {
   static ErrorTypes types;
   types.data =
       define_error(module, "Error", PyExc_Exception, "corrupt", "The data cannot be decoded; `kind` says why.");
+  types.truncated = define_error(module, "TruncatedError", nb::make_tuple(types.data, nb::handle(PyExc_EOFError)),
+                                 "truncated", "The data ends too early.");
   types.base =
       define_error(module, "BaseError", types.data, "base", "The base is missing, is another, or has changed.");
   nb::register_exception_translator([](const std::exception_ptr& thrown, void* /*payload*/) {
@@ -306,10 +335,16 @@ void define(nb::module_& module) {
       .def(nb::init<int, const Options&>(), nb::keep_alive<1, 3>())
       .def(nb::init<nb::callable, const Options&>(), nb::keep_alive<1, 3>())
       .def("write", &Writer::write, "data"_a.none())
+      .def("flush", &Writer::flush)
       .def("finish", &Writer::finish);
   nb::class_<Reader>(module, "Reader")
       .def(nb::init<nb::callable, const Options&>(), nb::keep_alive<1, 3>())
       .def("readinto", &Reader::readinto);
+  nb::class_<Decoder> decoder(module, "Decoder");
+  decoder.def(nb::init<const Options&>(), nb::keep_alive<1, 2>()).def("decode", &Decoder::decode);
+  decoder.attr("NEEDS_INPUT") = static_cast<int>(HUFBLOCK_DECODER_NEEDS_INPUT);
+  decoder.attr("AGAIN") = static_cast<int>(HUFBLOCK_DECODER_AGAIN);
+  decoder.attr("FRAME_END") = static_cast<int>(HUFBLOCK_DECODER_FRAME_END);
   nb::class_<Archive>(module, "Archive")
       .def(nb::init<int, const Options&>(), nb::keep_alive<1, 3>())
       .def(nb::init<nb::callable, uint64_t, const Options&>(), nb::keep_alive<1, 4>())

@@ -10,6 +10,9 @@ class Error(Exception):
 
     kind: Literal["format", "unsupported", "corrupt", "truncated", "limit", "output_too_small", "base"]
 
+class TruncatedError(Error, EOFError):
+    """The data ends too early."""
+
 class BaseError(Error):
     """The base is missing, is another, or has changed."""
 
@@ -59,11 +62,21 @@ class Writer:
     @overload
     def __init__(self, write: Callable[[bytes], None], options: Options, /) -> None: ...
     def write(self, data: Data) -> int: ...
+    def flush(self) -> None: ...
     def finish(self) -> None: ...
 
 class Reader:
     def __init__(self, read: Callable[[int], bytes], options: Options, /) -> None: ...
     def readinto(self, out: Data, /) -> int: ...
+
+class Decoder:
+    NEEDS_INPUT: int
+    AGAIN: int
+    FRAME_END: int
+
+    def __init__(self, options: Options, /) -> None: ...
+    def decode(self, data: Data, offset: int, capacity: int, /) -> tuple[bytes, int, int]:
+        """Take input from `offset` on. Returns some content, the offset to go on from, and the state."""
 
 class Archive:
     """Several threads may read at once, and `read_at(offset, size)` may be called from several at once."""

@@ -23,10 +23,10 @@ def width_hint(element_size: object, filter: Filter, compat: int) -> int:
 
 def compress(
     data: Data,
+    level: int = 0,
     *,
     threads: int = 0,
     block_size: int = 0,
-    level: int = 0,
     effort: Effort = "default",
     compat: int = 0,
     filter: Filter = "auto",
