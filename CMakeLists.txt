@@ -17,6 +17,9 @@ add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${HUFBLOCK_WERROR}>:-Werror>
 
 include(src/dependencies.cmake)
 add_subdirectory(src)
+if(PROJECT_IS_TOP_LEVEL AND NOT HUFBLOCK_CODEC_ONLY)
+  add_subdirectory(src/hdf5)
+endif()
 include(src/install.cmake)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD AND NOT HUFBLOCK_CODEC_ONLY)

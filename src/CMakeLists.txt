@@ -31,7 +31,7 @@ find_package(Threads REQUIRED)
 
 # Tests that need the internals link both hufblock_core and hufblock_codec.
 file(GLOB core_folders LIST_DIRECTORIES true RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS "*")
-list(REMOVE_ITEM core_folders ${codec_folders} python)
+list(REMOVE_ITEM core_folders ${codec_folders} hdf5 python)
 hufblock_objects(hufblock_core ${core_folders})
 target_link_libraries(hufblock_core PUBLIC TBB::tbb Threads::Threads)
 target_include_directories(hufblock_core SYSTEM

@@ -31,7 +31,7 @@ libraries=("$contents"/hufblock.libs/*)
 # binds our calls to that, whatever its version. So the symbols get names of their own too.
 nm --dynamic --defined-only --format=just-symbols "$contents"/hufblock.libs/libtbb-* |
   sed 's/.*/& hufblock.&/' >"$work/symbols"
-for binary in "${libraries[@]}" "$contents"/hufblock/_core*.so "$contents/hufblock/bin/hufblock"; do
+for binary in "${libraries[@]}" "$contents"/hufblock/{_core*.so,hdf5_plugin/*.so,bin/hufblock}; do
   patchelf --rename-dynamic-symbols "$work/symbols" "$binary"
 done
 

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # run.sh [FILE|FOLDER...]   compares hufblock with other compressors, on public data or on yours
 # run.sh checkpoints        compares on model checkpoints, alone and against a base
-# Both take --help. hufblock is built from this tree. The peers and the data are kept in build-compare, and the models
+# run.sh hdf5 [FILE...]     compares the HDF5 filter with the usual ones
+# All take --help. hufblock is built from this tree. The peers and the data are kept in build-compare, and the models
 # in Hugging Face's usual cache. That takes 12 GB, half of it for PyTorch, which ZipNN imports.
 set -euo pipefail
 here=$(dirname -- "$(readlink -f -- "$0")")
@@ -21,7 +22,7 @@ fi
 CXX=${CXX:-c++} SKBUILD_BUILD_DIR=$build/wheel CMAKE_ARGS="-DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
   "${pip[@]}" --no-build-isolation --no-deps --force-reinstall "$root" >&2
 
-if [[ ${1:-} == checkpoints ]]; then
-  exec "$build/venv/bin/python" "$here/checkpoints.py" "${@:2}"
+if [[ ${1:-} == checkpoints || ${1:-} == hdf5 ]]; then
+  exec "$build/venv/bin/python" "$here/$1.py" "${@:2}"
 fi
 exec "$build/venv/bin/python" "$here/files.py" "$@"

@@ -2,6 +2,7 @@ import re
 import shlex
 import shutil
 
+import h5py
 import pytest
 from installing import (
     BESIDE_BUILD,
@@ -69,6 +70,19 @@ def test_the_shared_library_is_versioned_and_exports_just_the_header(prefix):
     exported = {name.partition("@")[0] for _, kind, name in symbols if kind != "A"}  # A is a version's name
     header = (prefix / "include/hufblock/hufblock.h").read_text()
     assert exported == set(re.findall(r"^HUFBLOCK_API [^(]*?(\w+)\(", header, re.MULTILINE))
+
+
+def test_the_hdf5_filter_needs_no_other_library_of_ours_and_serves_h5repack(prefix, tmp_path):
+    (plugin,) = prefix.glob("lib*/**/hdf5/plugin/libh5hufblock.so")
+    assert not re.search(r"libhufblock|libhdf5", run("ldd", plugin))
+    exported = run("nm", "--dynamic", "--defined-only", "--format=just-symbols", plugin).split()
+    assert exported == ["H5PLget_plugin_info", "H5PLget_plugin_type"]
+
+    with h5py.File(tmp_path / "plain.h5", "w") as file:
+        file.create_dataset("x", data=range(10_000), chunks=(10_000,))
+    run("h5repack", "-f", "UD=46920,0,1,3", "plain.h5", "packed.h5", cwd=tmp_path, HDF5_PLUGIN_PATH=plugin.parent)
+    run("h5diff", "plain.h5", "packed.h5", cwd=tmp_path, HDF5_PLUGIN_PATH=plugin.parent)
+    assert (tmp_path / "packed.h5").stat().st_size < (tmp_path / "plain.h5").stat().st_size / 4
 
 
 def test_find_package_serves_c_and_cxx(prefix, tmp_path):

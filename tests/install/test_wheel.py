@@ -47,6 +47,16 @@ def test_its_command_needs_no_python_and_works_through_a_link(wheel, tmp_path):
     assert f"{tmp_path}/with space/" in onetbb
 
 
+def test_its_hdf5_filter_uses_the_onetbb_of_the_wheel(wheel, tmp_path):
+    run(sys.executable, "-m", "pip", "install", "--no-index", "--target", tmp_path, wheel)
+    write = "import h5py, hufblock.hdf5 as h; h5py.File('x.h5', 'w').create_dataset('x', data=[41, 42], **h.Hufblock())"
+    run(sys.executable, "-c", write, PYTHONPATH=tmp_path, cwd=tmp_path)
+    plugins = tmp_path / "hufblock/hdf5_plugin"
+    assert "41, 42" in run("h5dump", "x.h5", cwd=tmp_path, HDF5_PLUGIN_PATH=plugins, LD_BIND_NOW=1)
+    (onetbb,) = (line for line in run("ldd", plugins / "libh5hufblock.so").splitlines() if "libtbb" in line)
+    assert str(tmp_path) in onetbb
+
+
 @pytest.mark.parametrize("order", ["before", "after"])
 def test_it_shares_no_symbol_with_another_onetbb(wheel, tmp_path, order):
     run(sys.executable, "-m", "pip", "install", "--no-index", "--target", tmp_path, wheel)
