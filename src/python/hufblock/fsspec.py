@@ -17,13 +17,13 @@ from fsspec.utils import isfilelike, tokenize
 
 from . import _core
 from ._filesystem.index import Index, IndexCache
-from ._filesystem.names import SUFFIX, is_local_archive
+from ._filesystem.names import is_local_archive
 from ._filesystem.outputs import store_output
 from ._filesystem.plans import Plan, check_distinct
 from ._filesystem.store import Entry, Store, is_folder, os_error, version_of
 from ._filesystem.tree import ArchiveTree, as_list
 from ._open.dependencies import pinned
-from ._open.files import OwnFile, naming
+from ._open.files import SUFFIX, OwnFile, naming
 from ._open.opening import open as open_compressed
 from ._open.opening import parse_mode, parse_options
 from ._open.outputs import Output

@@ -10,10 +10,8 @@ import os
 from collections.abc import Iterator
 from glob import has_magic
 
+from .._open.files import MAGIC, SUFFIX
 from .store import Entry, Store, is_folder, os_error
-
-SUFFIX = ".hfb"
-MAGIC = b"\xb7HFB"
 
 
 def short_form(name: str) -> str | None:

@@ -10,7 +10,9 @@ from typing import Any
 from fsspec.implementations.chained import ChainedFileSystem
 from fsspec.utils import glob_translate, stringify_path
 
-from .names import SUFFIX, Names, long_form
+from .._open.callers import is_called_from
+from .._open.files import SUFFIX
+from .names import Names, long_form
 from .plans import Plan, check_distinct
 from .store import Entry, Store, is_folder, os_error
 
@@ -37,8 +39,14 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
 
     def _clean(self, path: Any) -> str:
         """The path as the store spells it, with any suffix kept."""
-        name = stringify_path(path).removeprefix("hufblock::").removeprefix("hufblock://")
+        name = stringify_path(path).removeprefix("hufblock::").removeprefix("hufblock://").removeprefix("::")
+        if self._store.is_local and not name.startswith("/") and self._has_lost_its_root(name):
+            name = "/" + name
         return str(self.fs._strip_protocol(name).rstrip("/") or self.root_marker)
+
+    def _has_lost_its_root(self, name: str) -> bool:
+        """Hugging Face's datasets passes a URL through pathlib before it opens it, which makes "///" into "//"."""
+        return is_called_from("datasets.utils.file_utils", "xopen") and self._names.find("/" + name) is not None
 
     def _shown(self, path: Any) -> Any:
         if isinstance(path, list):
@@ -49,7 +57,9 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
         return str(self.fs._parent(self._clean(path)))
 
     def unstrip_protocol(self, name: str) -> str:
-        return f"hufblock::{self.fs.unstrip_protocol(self._clean(name))}"
+        """A URL that fsspec can open by itself. DuckDB finds its way back here only if that starts with hufblock://."""
+        name = self._clean(name)
+        return f"hufblock://{name}" if self._store.is_local else f"hufblock://::{self.fs.unstrip_protocol(name)}"
 
     def _lookup(self, path: Any) -> Entry | None:
         entry = self._names.find(self._clean(path))

@@ -46,6 +46,13 @@ def place_of(frame: FrameType | None) -> list[tuple[CodeType, int]]:
     return [(outer.f_code, outer.f_lasti) for outer in outward_from(frame)]
 
 
+def is_called_from(module: str, function: str) -> bool:
+    return module in sys.modules and any(
+        frame.f_code.co_name == function and frame.f_globals.get("__name__") == module
+        for frame in outward_from(sys._getframe(1))
+    )
+
+
 def is_leaving_with(error: BaseException) -> bool:
     """Whether this call comes from the __exit__ method of a `with` block that `error` has ended."""
     for frame in outward_from(sys._getframe(1)):

@@ -8,6 +8,9 @@ from typing import Any
 
 from .. import _core
 
+SUFFIX = ".hfb"
+MAGIC = b"\xb7HFB"  # the start of every frame
+
 # For copying and skipping: a default block, which the library codes in place.
 PIECE_SIZE = 1 << 20
 
@@ -38,6 +41,11 @@ def descriptor_of(file: Any) -> int:
     if not hasattr(file, "fileno"):
         raise io.UnsupportedOperation("the underlying file has no descriptor")
     return int(file.fileno())
+
+
+def existing_form(path: str) -> str:
+    """`path`, unless only the archive that `hufblock --rm` has made of it is there."""
+    return path + SUFFIX if not os.path.exists(path) and os.path.exists(path + SUFFIX) else path
 
 
 def path_of_descriptor(fd: int) -> str:

@@ -8,7 +8,7 @@ from .. import _core
 from .._types import BinaryFile, CompressOptions, FileOptions, Options, Readable, Writable
 from .bases import open_base
 from .dependencies import pinned, spare_base
-from .files import OwnFile, name_of
+from .files import SUFFIX, OwnFile, name_of
 from .reading import DecompressingFile, open_content
 from .targets import file_output, path_output
 from .writing import CompressingFile, CompressingTextFile
@@ -108,7 +108,7 @@ def file_options(options: FileOptions, output: str | IO[bytes] | None = None) ->
     base, name = options.get("base"), ""
     if output is not None:
         spare_base(base, output)
-        name = (output if isinstance(output, str) else name_of(output)).removesuffix(".hfb")
+        name = (output if isinstance(output, str) else name_of(output)).removesuffix(SUFFIX)
     opened = open_base(base, compressing=output is not None)
     settings = _core.Options(**cast(Any, options) | {"base": opened, "input_name": os.fsencode(name)})
     if output is not None:

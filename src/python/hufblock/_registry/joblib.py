@@ -6,12 +6,10 @@ import joblib
 from joblib.compressor import CompressorWrapper
 
 from .._core import Options
+from .._open.files import MAGIC, SUFFIX
 from .._open.opening import GZIP_LEVELS, File, open, path_or_file
 from .._open.targets import file_output, whole_output
 from .._open.writing import LentFile
-
-# The start of every frame, by which joblib.load knows the format.
-MAGIC = b"\xb7HFB"
 
 
 class DumpFile(LentFile):
@@ -30,4 +28,4 @@ class Compressor(CompressorWrapper):  # type: ignore[misc]
         return open(fileobj, "rb")
 
 
-joblib.register_compressor("hufblock", Compressor(None, prefix=MAGIC, extension=".hfb"), force=True)
+joblib.register_compressor("hufblock", Compressor(None, prefix=MAGIC, extension=SUFFIX), force=True)
