@@ -1,5 +1,6 @@
 """hufblock.safetensors beside the safetensors package."""
 
+import inspect
 import io
 import os
 import random
@@ -12,7 +13,8 @@ import pytest
 import safetensors.numpy
 
 import hufblock
-from hufblock.safetensors import load_file, safe_open, save_file
+import hufblock.safetensors.numpy
+from hufblock.safetensors import load, load_file, safe_open, save, save_file
 
 BLOCK = 4096
 FLOAT8 = ["float8_e4m3fn", "float8_e5m2", "float8_e8m0fnu", "float8_e4m3fnuz", "float8_e5m2fnuz"]
@@ -68,6 +70,53 @@ def test_any_order_of_memory_is_saved_by_its_values(path):
     save_file(given, path)
     loaded = safetensors.numpy.load_file(write_plain(path))
     assert {name: array.tolist() for name, array in loaded.items()} == {name: a.tolist() for name, a in given.items()}
+
+
+def test_bytes_are_saved_and_loaded(tensors):
+    plain = safetensors.numpy.save(tensors, {"k": "v"})
+    assert save(tensors, {"k": "v"}, level=1) == hufblock.compress(plain, 1)
+    for data in (plain, save(tensors), memoryview(save(tensors)), bytearray(plain)):
+        assert facts(load(data)) == facts(tensors)
+    assert facts(load(save(tensors, base=plain), base=plain)) == facts(tensors)
+
+
+def test_a_plain_file_is_read_like_a_compressed_one(tensors, path):
+    large = np.arange(3_000_000, dtype="i4").reshape(1500, 2000)
+    plain = safetensors.numpy.save(tensors | {"large": large}, {"k": "v"})
+    path.write_bytes(plain)
+    inside = io.BytesIO(b"before" + plain)
+    for source in (path, inside):
+        inside.seek(6)
+        with safe_open(source, "np", threads=2) as file:
+            assert (facts(file.get_tensors()), file.metadata()) == (facts(tensors | {"large": large}), {"k": "v"})
+            for index in np.s_[7], np.s_[:, 5], np.s_[100:1400:700, 3:9], np.s_[5:5]:
+                assert np.array_equal(file.get_slice("large")[index], large[index])
+
+    with safe_open(path, "np") as file, pytest.raises(OSError, match=r"shrunk.*model\.safetensors"):
+        os.truncate(path, len(plain) // 2)
+        file.get_tensor("large")
+    with pytest.raises(hufblock.Error, match=r"model\.safetensors.*past the end"):
+        load_file(path)
+
+
+def test_a_plain_name_finds_the_archive_unless_the_plain_file_is_there(path):
+    with pytest.raises(FileNotFoundError, match=r"safetensors'"):
+        load_file(path.with_suffix(""))
+    save_file({"packed": np.zeros(1)}, path)
+    assert list(load_file(path.with_suffix(""))) == ["packed"]
+    safetensors.numpy.save_file({"plain": np.zeros(1)}, path.with_suffix(""))
+    assert list(load_file(path.with_suffix(""))) == ["plain"]
+
+
+def test_the_numpy_module_takes_the_names_of_the_package(tensors, path):
+    def first_name(module, function):
+        return next(iter(inspect.signature(getattr(module, function)).parameters))
+
+    ours = hufblock.safetensors.numpy
+    for function in ("load", "load_file", "save", "save_file"):
+        assert first_name(ours, function) == first_name(safetensors.numpy, function)
+    ours.save_file(tensors, path)
+    assert facts(ours.load_file(path)) == facts(ours.load(ours.save(tensors))) == facts(tensors)
 
 
 def write_plain(path):
@@ -246,9 +295,10 @@ def test_only_its_own_types_need_ml_dtypes(script, tensors, path):
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 def test_pytorch_loads_and_saves_as_with_the_package(path):
-    torch = pytest.importorskip("torch")
     import safetensors.torch
+    import torch
 
     def torch_facts(tensors):
         return {name: (t.dtype, t.shape, t.reshape(-1).view(torch.uint8).tolist()) for name, t in tensors.items()}

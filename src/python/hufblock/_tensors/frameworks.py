@@ -27,6 +27,13 @@ def word_shape(entry: Entry) -> tuple[int, ...]:
     return (*entry.shape[:-1], entry.shape[-1] // 2) if entry.dtype == PAIRED else entry.shape
 
 
+def is_device(value: object) -> bool:
+    """Whether PyTorch could mean a device by it, as by 0, "cpu" or "cuda:1"."""
+    if isinstance(value, str):
+        return value.partition(":")[0] in ("cpu", "cuda", "hpu", "meta", "mlu", "mps", "musa", "npu", "xla", "xpu")
+    return isinstance(value, (int, getattr(sys.modules.get("torch"), "device", int)))
+
+
 class Framework:
     def __init__(self, name: str, device: object) -> None:
         if name not in ("np", "numpy", "pt", "torch", "pytorch"):

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
 from .frameworks import Words
+from .plain import Content
 
 # What one thread takes at a time, and the most that a slice decodes before it picks its elements out. It is several
 # huge pages, so that two threads seldom fault the same one.
@@ -18,7 +18,7 @@ TASK_SIZE = 8 << 20
 MIN_BLOCK_SIZE = 4096
 
 
-def read_all(archive: _core.Archive, offset: int, arrays: Sequence[Words], threads: int) -> None:
+def read_all(content: Content, offset: int, arrays: Sequence[Words], threads: int) -> None:
     """Fill `arrays`, whose data lies end to end from `offset` to the end of the content.
 
     The threads share out whole blocks, not tensors, so they stay busy whether those are a few large or many small.
@@ -28,17 +28,17 @@ def read_all(archive: _core.Archive, offset: int, arrays: Sequence[Words], threa
     for target in targets:
         starts.append(starts[-1] + target.size)
     cuts = [offset]
-    while cuts[-1] < archive.size:
-        cuts.append(archive.block(cuts[-1] + TASK_SIZE - 1)[1])
+    while cuts[-1] < content.size:
+        cuts.append(content.block(cuts[-1] + TASK_SIZE - 1)[1])
 
     def fill(position: int, end: int) -> None:
         number = bisect.bisect_right(starts, position) - 1
         while position < end:
-            position += archive.readinto(position, targets[number][position - starts[number] : end - starts[number]])
+            position += content.readinto(position, targets[number][position - starts[number] : end - starts[number]])
             number += 1
 
     if threads == 1 or len(cuts) <= 2:
-        fill(offset, archive.size)
+        fill(offset, content.size)
         return
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(fill, cuts, cuts[1:]))  # after an exception, map() cancels the tasks that have not begun
@@ -75,18 +75,18 @@ def parse_index(index: Any, shape: Sequence[int]) -> tuple[list[range], list[int
     return (picks, result) if all(pick.step > 0 for pick in picks) else None
 
 
-def read_part(archive: _core.Archive, offset: int, shape: Sequence[int], picks: Sequence[range], out: Words) -> None:
+def read_part(content: Content, offset: int, shape: Sequence[int], picks: Sequence[range], out: Words) -> None:
     """Fill `out` with the picked elements of the tensor at `offset`, decoding only blocks that hold some of them."""
     if out.size == 0:
         return
     strides = [math.prod(shape[axis + 1 :]) * out.itemsize for axis in range(len(shape))]
     first = offset + sum(pick[0] * stride for pick, stride in zip(picks, strides, strict=True))
     steps = [pick.step * stride if len(pick) > 1 else 0 for pick, stride in zip(picks, strides, strict=True)]
-    begin, end = archive.block(first)
-    gather(archive, first, steps, out, max(end - begin, MIN_BLOCK_SIZE))
+    begin, end = content.block(first)
+    gather(content, first, steps, out, max(end - begin, MIN_BLOCK_SIZE))
 
 
-def gather(archive: _core.Archive, first: int, steps: Sequence[int], out: Words, block_size: int) -> None:
+def gather(content: Content, first: int, steps: Sequence[int], out: Words, block_size: int) -> None:
     """`out[i, j, ...]` is the element at `first + i * steps[0] + j * steps[1] + ...`."""
     # From the innermost dimension outward: the bytes from the first element to the last, and the widest hole in them.
     span, widest_hole = out.itemsize, 0
@@ -95,12 +95,12 @@ def gather(archive: _core.Archive, first: int, steps: Sequence[int], out: Words,
         span += (side - 1) * step
 
     if span == out.nbytes:
-        archive.readinto(first, out)
+        content.readinto(first, out)
     elif widest_hole < block_size and span <= TASK_SIZE:
-        out[...] = np.ndarray(out.shape, out.dtype, archive.read(first, span), strides=steps)
+        out[...] = np.ndarray(out.shape, out.dtype, content.read(first, span), strides=steps)
     elif len(out) == 1:
-        gather(archive, first, steps[1:], out[0, ...], block_size)
+        gather(content, first, steps[1:], out[0, ...], block_size)
     else:
         half = len(out) // 2
         for start, part in ((0, out[:half]), (half, out[half:])):
-            gather(archive, first + start * steps[0], [steps[0] if len(part) > 1 else 0, *steps[1:]], part, block_size)
+            gather(content, first + start * steps[0], [steps[0] if len(part) > 1 else 0, *steps[1:]], part, block_size)

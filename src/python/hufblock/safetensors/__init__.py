@@ -1,29 +1,33 @@
-"""The functions of the safetensors package, on compressed files such as model.safetensors.hfb."""
+"""The functions of the safetensors package, on compressed files such as model.safetensors.hfb, and on plain ones.
 
-import functools
+The modules `torch` and `numpy` in this one have them with the very arguments of that package's modules.
+"""
+
+import io
 from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
-import numpy as np
+from .._open.opening import File, file_options, path_or_file
+from .._open.targets import file_output, whole_output
+from .._open.writing import CompressingFile
+from .._tensors.checkpoint import Checkpoint, TensorSlice
+from .._tensors.frameworks import Framework, bytes_of, describe, is_device
+from .._tensors.header import write_header
+from .._tensors.sharing import duplicates_in
+from .._types import Data, FileOptions
 
-from . import _core
-from ._open.files import OwnFile, name_of, naming
-from ._open.opening import File, file_options, path_or_file
-from ._open.sources import positioned_reads, start_of
-from ._open.targets import file_output, whole_output
-from ._open.writing import CompressingFile
-from ._tensors.frameworks import Framework, bytes_of, describe, word_shape, word_type
-from ._tensors.header import Entry, read_header, write_header
-from ._tensors.reading import parse_index, read_all, read_part
-from ._types import FileOptions
-
-__all__ = ["load_file", "safe_open", "save_file"]
+__all__ = ["load", "load_file", "load_model", "safe_open", "save", "save_file", "save_model"]
 
 
 def load_file(
-    filename: File, framework: str = "np", device: Any = "cpu", *, backend: str = "mmap", **options: Unpack[FileOptions]
+    filename: File, framework: Any = "np", device: Any = "cpu", *, backend: str = "mmap", **options: Unpack[FileOptions]
 ) -> dict[str, Any]:
-    """Decode every tensor, on all cores, straight into its own memory. The arguments are those of `safe_open`."""
+    """Decode every tensor, on all cores, straight into its own memory. The arguments are those of `safe_open`.
+
+    A device in the place of `framework` means PyTorch, as in `safetensors.torch.load_file(filename, "cpu")`.
+    """
+    if is_device(framework):
+        framework, device = "pt", framework
     with safe_open(filename, framework, device, backend=backend, **options) as file:
         return file.get_tensors()
 
@@ -48,77 +52,68 @@ def save_file(
             file.write(bytes_of(tensors[name]))
 
 
-class Checkpoint:
-    """An open file. It is closed with its last user, so that slices and other threads' reads outlast `safe_open`."""
-
-    def __init__(self, filename: File, framework: Framework, options: FileOptions) -> None:
-        self._own_file: OwnFile | None = None
-        self._framework = framework
-        self._settings = settings = file_options(options)
-        file = path_or_file(filename, "read")
-        if isinstance(file, str):
-            file = self._own_file = OwnFile(file)
-        self.name = name_of(file)
-        if start_of(file) is None:
-            raise OSError(f"{self.name or 'the file'} cannot seek, so its tensors cannot be found")
-        source = (file.fileno(),) if self._own_file else positioned_reads(file)
-        self._open_archive = functools.partial(_core.Archive, *source)
-        with naming(self.name):
-            self._archive = self._open_archive(settings)
-            self.entries, self.metadata = read_header(self._archive.read, self._archive.size)
-
-    def __del__(self) -> None:
-        if self._own_file is not None:
-            self._own_file.close()
-
-    def entry(self, name: str) -> Entry:
-        if name not in self.entries:
-            raise KeyError(f"{self.name or 'the file'} has no tensor {name!r}")
-        return self.entries[name]
-
-    def read(self, entry: Entry, index: Any) -> Any:
-        shape = word_shape(entry)
-        with naming(self.name):
-            element_type = self._framework.element_type(entry)
-        if (parsed := parse_index(index, shape)) is None:
-            return self.read(entry, ...)[index]
-        picks, result_shape = parsed
-        words = np.empty(result_shape, word_type(entry))
-        with naming(self.name):
-            read_part(self._archive, entry.begin, shape, picks, words.reshape([len(pick) for pick in picks]))
-        return self._framework.tensor(words, element_type)
-
-    def read_all(self) -> dict[str, Any]:
-        entries = list(self.entries.values())
-        with naming(self.name):
-            types = [self._framework.element_type(entry) for entry in entries]
-            arrays = [np.empty(word_shape(entry), word_type(entry)) for entry in entries]
-            if entries:
-                archive = self._open_archive(self._settings.on_one_thread())
-                read_all(archive, entries[0].begin, arrays, self._settings.threads)
-        return dict(zip(self.entries, map(self._framework.tensor, arrays, types), strict=True))
+def load(data: Data, framework: str = "np", **options: Unpack[FileOptions]) -> dict[str, Any]:
+    """`load_file` for the bytes of a file."""
+    return load_file(io.BytesIO(data), framework, **options)  # type: ignore[arg-type]
 
 
-class TensorSlice:
-    """A tensor that is decoded only when, and only as far as, it is indexed."""
+def save(
+    tensors: Mapping[str, Any], metadata: Mapping[str, str] | None = None, **options: Unpack[FileOptions]
+) -> bytes:
+    """The bytes that `save_file` would write."""
+    file = io.BytesIO()
+    save_file(tensors, file, metadata, **options)
+    return file.getvalue()
 
-    def __init__(self, checkpoint: Checkpoint, name: str) -> None:
-        self._checkpoint = checkpoint
-        self._entry = checkpoint.entry(name)
 
-    def get_shape(self) -> list[int]:
-        return list(self._entry.shape)
+def save_model(
+    model: Any,
+    filename: File,
+    metadata: Mapping[str, str] | None = None,
+    force_contiguous: bool = True,
+    **options: Unpack[FileOptions],
+) -> None:
+    """Write the state of a PyTorch module. Tied weights are stored once, and the metadata gives their other names.
 
-    def get_dtype(self) -> str:
-        return self._entry.dtype
+    `force_contiguous` is accepted for the safetensors package's sake: tensors of any layout are written.
+    """
+    state = model.state_dict()
+    duplicates = duplicates_in(state)
+    kept = {name: tensor for name, tensor in state.items() if name not in duplicates}
+    save_file(kept, filename, {**duplicates, **(metadata or {})} if duplicates else metadata, **options)
 
-    def __getitem__(self, index: Any) -> Any:
-        return self._checkpoint.read(self._entry, index)
+
+def load_model(
+    model: Any,
+    filename: File,
+    strict: bool = True,
+    device: Any = "cpu",
+    *,
+    backend: str = "mmap",
+    **options: Unpack[FileOptions],
+) -> tuple[set[str], list[str]]:
+    """Load a file into a PyTorch module, whose tied weights it need hold only once.
+
+    Returns the names that the file lacks, and those that the module has no use for. If `strict`, any is a RuntimeError.
+    """
+    state = load_file(filename, "pt", device, backend=backend, **options)
+    duplicates = duplicates_in(model.state_dict(), preferred=state)
+    lacking, unexpected = model.load_state_dict(state, strict=False)
+    missing = set(lacking) - duplicates.keys()
+    unexpected += [name for name in duplicates if name in state]  # the module can hold only one of the two
+    if strict and (missing or unexpected):
+        message = f"Error(s) in loading state_dict for {type(model).__name__}:"
+        for kind, names in (("Missing", missing), ("Unexpected", unexpected)):
+            if names:
+                message += f"\n    {kind} key(s) in state_dict: " + ", ".join(f'"{name}"' for name in sorted(names))
+        raise RuntimeError(message)
+    return missing, unexpected
 
 
 class safe_open:
-    """Opens a compressed safetensors file, by path or as a seekable file object. Several threads may read from it.
+    """Opens a safetensors file, compressed or plain, by path or as a seekable file object.
 
+    Where there is no such path, it is tried with ".hfb". Several threads may read at once.
     `framework` is "np" or "pt", and `device` is PyTorch's. `backend` is accepted for the safetensors package's sake,
     and changes nothing. `options` are those of `hufblock.open`.
     """
@@ -134,7 +129,7 @@ class safe_open:
     ) -> None:
         if backend not in ("mmap", "pread"):
             raise ValueError(f"backend must be 'mmap' or 'pread', not {backend!r}")
-        self._checkpoint: Checkpoint | None = Checkpoint(filename, Framework(framework, device), options)
+        self._checkpoint: Checkpoint | None = Checkpoint(filename, Framework(framework, device), file_options(options))
 
     def __enter__(self) -> Self:
         return self
