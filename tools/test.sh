@@ -19,6 +19,7 @@ esac
 need_packages "${test_packages[@]}"
 if $slow; then need_packages "${install_test_packages[@]}"; fi
 need_venv
+if $slow; then need_slow_packages; fi
 
 configure "$test_build"
 cmake --build "$test_build"

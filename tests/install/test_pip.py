@@ -1,4 +1,3 @@
-import importlib.util
 import re
 import sys
 
@@ -35,7 +34,7 @@ def test_pip_installs_into_a_fresh_environment(tmp_path, route):
 
     text, *files = run(python, "-c", USE, cwd=tmp_path).split()
     assert text == "installed"
-    assert {"hufblock/py.typed", "hufblock/_core.pyi"} <= set(files)
+    assert {"hufblock/py.typed", "hufblock/_core.pyi", "hufblock/hdf5_plugin/libh5hufblock.so"} <= set(files)
     assert [name for name in files if not name.startswith(("hufblock/", "hufblock-"))] == ["../../../bin/hufblock"]
     assert run(tmp_path / "venv/bin/hufblock", "-dc", tmp_path / "text.hfb") == "installed"
     (packages,) = tmp_path.glob("venv/lib/*/site-packages")
@@ -92,6 +91,5 @@ def test_the_examples_in_the_manual_run(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not all(map(importlib.util.find_spec, ["torch", "transformers"])), reason="needs PyTorch")
 def test_the_model_in_the_manual_gives_the_output_of_the_original(tmp_path):
     run_examples(tmp_path, with_pytorch=True)

@@ -1,0 +1,1 @@
+"""What serves `hufblock.transformers`: the files of a model, without a plain copy of them."""
