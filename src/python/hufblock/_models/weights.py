@@ -77,7 +77,8 @@ def read_state(folder: str, names: list[str], options: _core.Options) -> dict[st
 
 def read_file(path: str, options: _core.Options) -> dict[str, Any]:
     if path.endswith(".safetensors"):
-        checkpoint = Checkpoint(path, Framework("pt", "cpu"), options)
+        # transformers shares the tensors among threads of its own. More would only add their buffers to the peak.
+        checkpoint = Checkpoint(path, Framework("pt", "cpu"), options.on_one_thread())
         return {name: StoredTensor(checkpoint, name) for name in checkpoint.entries}
     with open_either(path, options) as file:
         return dict(torch.load(file, map_location="cpu", weights_only=True))
