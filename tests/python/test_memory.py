@@ -174,7 +174,7 @@ def test_errors_cross_process_boundaries():
     with pytest.raises(hufblock.Error) as caught:
         hufblock.decompress(hufblock.compress(b"abc")[:-1])
     copy = pickle.loads(pickle.dumps(caught.value))
-    assert (type(copy), copy.kind, str(copy)) == (hufblock.Error, "truncated", str(caught.value))
+    assert (type(copy), copy.kind, str(copy)) == (hufblock.TruncatedError, "truncated", str(caught.value))
 
 
 def test_nothing_is_copied():
