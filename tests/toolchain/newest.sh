@@ -2,7 +2,8 @@
 # newest.sh COMMAND [--all]
 # Builds the command with conda-forge's newest compiler and libraries, with warnings as errors, and shows that it writes
 # the same bytes as COMMAND. It also runs the tests of threads on the newest oneTBB. For speed, it compiles each target
-# as one file. --all compiles file by file, runs all of CTest, and then builds and compares once more with xsimd 13.
+# as one file, and optimises only the kernels.
+# --all makes a release build, runs all of CTest, and then builds and compares once more with xsimd 13.
 # The environments are kept in $HUFBLOCK_CONDA, or else in the build folder. Remove them to get newer versions.
 set -euo pipefail
 # shellcheck source=tools/common.sh
@@ -12,7 +13,7 @@ if ! [[ $# == 1 || ($# == 2 && $2 == --all) ]]; then
   exit 2
 fi
 reference=$1
-if (($# == 1)); then unity=ON; else unity=OFF; fi
+if (($# == 1)); then unity=ON type=None; else unity=OFF type=Release; fi
 build=$root/build-newest
 environments=${HUFBLOCK_CONDA:-$build/conda}
 newest=$environments/newest
@@ -31,7 +32,7 @@ build_with() {
   configure "$build" -DHUFBLOCK_WERROR=ON -DCMAKE_PREFIX_PATH="$newest" -Dxsimd_DIR="$1/share/cmake/xsimd" \
     -DCMAKE_C_COMPILER="$newest/bin/$machine-conda-linux-gnu-gcc" -DBUILD_TESTING=ON \
     -DCMAKE_CXX_COMPILER="$newest/bin/$machine-conda-linux-gnu-g++" -DCMAKE_DISABLE_FIND_PACKAGE_benchmark=ON \
-    -DCMAKE_UNITY_BUILD="$unity" -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+    -DCMAKE_BUILD_TYPE="$type" -DCMAKE_UNITY_BUILD="$unity" -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
   cmake --build "$build" --target "${@:2}"
 }
 

@@ -13,7 +13,7 @@
 namespace hfb::cli {
 namespace {
 
-using Clock = std::chrono::steady_clock;
+using std::chrono::steady_clock;
 
 // A signal or a failed write does not wake the thread that waits for input, so that thread looks this often.
 constexpr std::chrono::milliseconds kLookAround{100};
@@ -26,7 +26,7 @@ class LiveInput {
       : fd_(input.fd()), is_stream_(!input.is_regular() && !S_ISBLK(input.status().st_mode)) {}
 
   // Gives 0 at the end, or if `deadline` passes.
-  size_t read(hufblock::MutableBytes buffer, Clock::time_point deadline) {
+  size_t read(hufblock::MutableBytes buffer, steady_clock::time_point deadline) {
     while (!ended_ && !abandoned_) {
       if (!left_ && DeferredStop::requested()) left_ = waiting_bytes();
       if (left_) {
@@ -34,8 +34,9 @@ class LiveInput {
         *left_ -= size;
         return size;
       }
-      if (!is_stream_ || wait_for_input(fd_, std::min(deadline, Clock::now() + kLookAround))) return take(buffer);
-      if (Clock::now() >= deadline) break;
+      if (!is_stream_ || wait_for_input(fd_, std::min(deadline, steady_clock::now() + kLookAround)))
+        return take(buffer);
+      if (steady_clock::now() >= deadline) break;
     }
     return 0;
   }
@@ -87,9 +88,9 @@ hufblock::Totals compress_promptly(const Input& input, std::chrono::milliseconds
   const DeferredStop deferred;
   for (;;) {
     std::vector<uint8_t> head(1);
-    head.resize(live.read(head, Clock::time_point::max()));
+    head.resize(live.read(head, steady_clock::time_point::max()));
     if (head.empty() && sum.frames != 0) break;
-    const Clock::time_point deadline = Clock::now() + timeout;
+    const steady_clock::time_point deadline = steady_clock::now() + timeout;
     const auto read_rest = [&](hufblock::MutableBytes buffer) { return live.read(buffer, deadline); };
     add_totals(sum, hufblock::compress_stream(after_head(std::move(head), read_rest), sink, counting));
   }
