@@ -17,3 +17,6 @@ target_link_libraries(hufblock_bench PRIVATE bench_support benchmark::benchmark 
 
 add_executable(hufblock_serial serial.cpp)
 target_link_libraries(hufblock_serial PRIVATE bench_support hufblock_core hufblock_codec)
+
+add_executable(hufblock_worst worst.cpp)
+target_link_libraries(hufblock_worst PRIVATE bench_support hufblock)

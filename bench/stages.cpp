@@ -1,8 +1,10 @@
 // Each stage of the codec alone, on data that is in the cache: a piece from the middle of each input in turn.
+#include "choose/levels.hpp"
 #include "codec/planes/table.hpp"
 #include "codec/planes/tuning.hpp"
 #include "kernels/dispatch.hpp"
-#include "search/arrays/chooser.hpp"
+#include "search/arrays/filter_search.hpp"
+#include "search/survey.hpp"
 #include "suite.hpp"
 
 namespace bench {
@@ -130,8 +132,11 @@ void register_stages(const std::vector<Input>& inputs) {
   const Registrar stages(inputs);
   stages.add("count_all", [](Piece& p, Memory&) { return kernels::count_all(p.bytes); });
   stages.add("count_sample", [](Piece& p, Memory&) { return kernels::count_sample(p.bytes, 16, 0); });
-  stages.add("choose_filter",
-             [](Piece& p, Memory&) { return filter::Chooser(p.bytes, {}, nullptr, {}).next(0, kPiece); });
+  stages.add("choose_filter", [](Piece& p, Memory&) {
+    const block::Level& level = block::level_of({});
+    const search::Stretch stretch = search::survey(p.bytes, {}, kPiece);
+    return filter::find_filter({p.bytes, 0, stretch.end}, stretch.roughness, {}, level.rate, level.arrays.runs);
+  });
   stages.add("entropy", [](Piece& p, Memory&) { return huffman::source_entropy(p.counts); });
   stages.add("optimal_lengths", [](Piece& p, Memory&) { return huffman::optimal_lengths(p.counts); });
   stages.add("priced_lengths", [](Piece& p, Memory&) { return huffman::priced_lengths(p.counts, kPrices); });

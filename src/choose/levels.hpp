@@ -3,38 +3,51 @@
 
 #include "choose/settings.hpp"
 #include "codec/planes/tuning.hpp"
-#include "search/matches/finder.hpp"
+#include "search/matches/family.hpp"
 #include "search/price.hpp"
 
 namespace hfb::block {
 
 struct Level {
   search::Rate rate;
+  // A rival of the way that has been written gets a trial if it might save one part in this many.
+  search::Cost trial_divisor;
   const huffman::Tuning& entropy;
-  filter::Search filters;
-  bool extended;         // whether it writes extended blocks
-  bool always_searches;  // for matches, even where the scout sees no repeats
-  match::Tuning matches;
+  const filter::Effort& arrays;
+  match::Effort matches;
 };
 
 inline const Level& level_of(const Settings& settings) {
-  using filter::Search;
   using huffman::kQuick;
   using huffman::kThorough;
   using huffman::kUsual;
   using Loops = kernels::SearchLoops;
   // clang-format off
+  //                                        runs trust samples row    columns dear signal
+  static constexpr filter::Effort kFilters {32,  2,    0,      0,     0,      0,   0};
+  static constexpr filter::Effort kFew     {32,  2,    512,    2048,  4,      24,  4};
+  static constexpr filter::Effort kMany    {128, 2,    768,    4096,  8,      20,  4};
+  static constexpr filter::Effort kAll     {256, 0,    2048,   16384, 32,     20,  12};
+  //                                       search          bits hashed depth patience
+  static constexpr match::Tuning kSmall   {&Loops::greedy, 14,  8};
+  static constexpr match::Tuning kGreedy  {&Loops::greedy, 16,  8};
+  static constexpr match::Tuning kEager   {&Loops::greedy, 17,  7};
+  static constexpr match::Tuning kPaired  {&Loops::paired, 16,  7};
+  static constexpr match::Tuning kRoomy   {&Loops::paired, 17,  7};
+  static constexpr match::Tuning kShallow {&Loops::rows,   18,  6,     4,    1};
+  static constexpr match::Tuning kDeep    {&Loops::rows,   19,  6,     8,    1};
+  static constexpr match::Tuning kDeepest {&Loops::rows,   19,  6,     24,   2};
   static constexpr Level kLevels[] = {
-      // rate   entropy  filters           extended always  search          bits hashed depth patience
-      {{400}, kQuick,    Search::quick,    false,   false, {}},
-      {{400}, kUsual,    Search::quick,    true,    false, {&Loops::greedy, 14,  8}},
-      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::greedy, 16,  8}},
-      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::greedy, 17,  7}},
-      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::paired, 16,  7}},
-      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::paired, 17,  7}},
-      {{640}, kUsual,    Search::usual,    true,    false, {&Loops::rows,   18,  6,     4,    1}},
-      {{800}, kUsual,    Search::thorough, true,    true,  {&Loops::rows,   19,  6,     8,    1}},
-      {{800}, kThorough, Search::thorough, true,    true,  {&Loops::rows,   19,  6,     24,   2}},
+      // rate trial entropy   arrays     searches and their lead
+      {{400}, 8,    kQuick,    kFilters, {}},
+      {{400}, 8,    kUsual,    kFew,     {{kSmall}}},
+      {{640}, 16,   kUsual,    kMany,    {{kGreedy}}},
+      {{640}, 32,   kUsual,    kMany,    {{kEager, kGreedy}, 64}},
+      {{640}, 32,   kUsual,    kMany,    {{kPaired, kGreedy}, 64}},
+      {{640}, 32,   kUsual,    kMany,    {{kRoomy, kGreedy}, 64}},
+      {{640}, 64,   kUsual,    kMany,    {{kShallow, kRoomy, kGreedy}, 8}},
+      {{800}, 128,  kUsual,    kAll,     {{kDeep, kRoomy, kGreedy}, 8}},
+      {{800}, 128,  kThorough, kAll,     {{kDeepest, kRoomy, kGreedy}, 8}},
   };
   // clang-format on
   static_assert(std::size(kLevels) == kBestLevel);

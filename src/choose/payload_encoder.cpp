@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "choose/chooser.hpp"
 #include "choose/payload_encoder.hpp"
-#include "choose/stretch_encoder.hpp"
 
 namespace hfb::block {
 
@@ -13,7 +13,8 @@ kernels::Upcoming announce(Bytes window) {
 }
 
 struct PayloadEncoder::Stages {
-  StretchEncoder stretches;
+  huffman::PlaneEncoder planes;
+  choose::Chooser chooser;
 };
 
 PayloadEncoder::PayloadEncoder() : stages_(std::make_unique_for_overwrite<Stages>()) {}
@@ -23,25 +24,29 @@ PayloadEncoder::~PayloadEncoder() = default;
 std::optional<Payload> PayloadEncoder::encode(const kernels::Kernel& kernel, const Settings& settings, Bytes src,
                                               MutableBytes dst, Checksum* checksum) {
   constexpr size_t kWindow = filter::kMaxSegment;
-  StretchEncoder& stretches = stages_->stretches;
+  auto& [planes, chooser] = *stages_;
+  const Level& level = level_of(settings);
+  const bool extended = !settings.compat && settings.filter == FilterChoice::automatic;
   huffman::PayloadWriter out(dst.first(dst.size() - 1));
-  stretches.start_block(kernel, settings, src, out);
+  planes.start_block(kernel, level.entropy, settings.filter != FilterChoice::none);
+  chooser.start(kernel, level, {{settings.filter, settings.width, extended}, extended}, src, planes, out);
   for (size_t start = 0; start < src.size();) {
     const size_t limit = std::min(start + kWindow, src.size());
     if (checksum != nullptr) checksum->add(src.subspan(start, limit - start));
-    stretches.upcoming() = announce(src.subspan(limit, std::min(kWindow, src.size() - limit)));
-    stretches.encode(start, limit);
+    planes.upcoming() = announce(src.subspan(limit, std::min(kWindow, src.size() - limit)));
+    chooser.encode_up_to(limit);
     start = limit;
   }
-  if (!stretches.finish()) return std::nullopt;
-  return Payload{out.size(), stretches.used_extensions()};
+  if (!chooser.has_written()) return std::nullopt;
+  chooser.finish();
+  if (out.full()) return std::nullopt;
+  return Payload{out.size(), chooser.used_extensions()};
 }
 
 size_t PayloadEncoder::memory_bound(const Settings& settings, size_t block_size) {
-  // Planes, lists, streams and tables for a window, twice over for the trials.
+  // Planes, lists, streams and tables for a window, and again for its literals.
   constexpr size_t kForWindows = 8 << 20;
-  return kForWindows + match::Finder::memory_bound(level_of(settings).matches, block_size) +
-         match::Scout::memory_bound(block_size);
+  return kForWindows + search::MatchFamily::memory_bound(level_of(settings).matches, block_size);
 }
 
 }  // namespace hfb::block

@@ -14,12 +14,13 @@ class Family;
 // One way to code the bytes from the start of a stretch.
 struct Candidate {
   Family* family;
-  unsigned way;  // tells the family's candidates apart: 0 to kWays - 1
+  unsigned way;  // tells the family's candidates apart
   Estimate estimate;
   // Where it ends in the span. That is the stretch's end, unless the family gains from taking more at once.
   size_t end;
-
-  static constexpr unsigned kWays = 2;
+  size_t element = 1;      // the size of the elements or records that it takes the bytes for
+  bool is_plan = false;    // whether it has found steps that suit them, which only an even stretch has
+  bool is_tested = false;  // whether the chooser has corrected the estimate by a real outcome
 };
 
 // The bytes that a chooser is coding, and where they go.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "codec/arrays/filter.hpp"
 #include "codec/planes/entropy.hpp"
@@ -14,6 +15,8 @@ inline constexpr size_t kColumns = kernels::kMaxWidth;
 // For each column, about how many bits the difference from an earlier byte takes, in 256ths.
 using Roughness = std::array<int, kColumns>;
 inline constexpr int kRoughBit = 256;
+
+inline int sum_of(const Roughness& roughness) { return std::accumulate(roughness.begin(), roughness.end(), 0); }
 
 // What a plane of this entropy comes to: whole-bit codes waste a little, and storing is the limit. That limit also
 // keeps the sampling noise of random planes out of comparisons.

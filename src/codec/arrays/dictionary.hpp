@@ -26,7 +26,12 @@ class Dictionary {
 
   // Whether the decoder has these values.
   [[nodiscard]] bool was_sent() const { return sent_; }
-  void mark_sent() { sent_ = true, allowance_ -= size_; }
+  void mark_sent(size_t bytes) { sent_ = true, allowance_ -= size_, bytes_sent_ += bytes; }
+  // What all values so far have taken in payloads.
+  [[nodiscard]] size_t bytes_sent() const { return bytes_sent_; }
+
+  // To be called when the caller drops what was written, since the decoder will not see the values in it.
+  void forget() { covered_ = {}, sent_ = false; }
 
  private:
   [[nodiscard]] std::optional<size_t> place_of(const Column& column, size_t count) const;
@@ -39,6 +44,7 @@ class Dictionary {
   Column covered_;
   size_t size_ = 0;
   bool sent_ = false;
+  size_t bytes_sent_ = 0;
   size_t allowance_ = 0;  // how many more values the block may have
 
   // Values in the order that they came, and for each element the place of its value there.

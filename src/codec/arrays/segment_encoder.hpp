@@ -24,8 +24,17 @@ class SegmentEncoder {
   // Makes the payload hold the block up to `end`, by storing what it lacks.
   void store_up_to(size_t end);
 
-  // The caller has itself made the payload hold the block up to `end`.
-  void skip_to(size_t end) { passed_ = written_ = end; }
+  // The caller has itself made the payload hold the block up to `end`, with a segment that needs the extended kind.
+  void skip_to(size_t end) { go_to({end, end, true}); }
+
+  // For a caller that takes back what was written.
+  struct Progress {
+    size_t passed;
+    size_t written;
+    bool used_extensions;
+  };
+  [[nodiscard]] Progress progress() const { return {passed_, written_, used_extensions_}; }
+  void go_to(Progress to) { passed_ = to.passed, written_ = to.written, used_extensions_ = to.used_extensions; }
 
   // How many original bytes have been coded or passed over, and how many of those the payload holds.
   [[nodiscard]] size_t passed() const { return passed_; }

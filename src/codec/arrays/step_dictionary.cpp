@@ -12,8 +12,9 @@ Array encode_dictionary(ChainEncoder& chain, const Step& /*step*/, Array array) 
     chain.put_header(StepType::dictionary, 0);
   } else {
     chain.put_header(StepType::dictionary, dictionary.values().count);
+    const size_t before = chain.out().size();
     chain.encode_side({{{StepType::decimal}, {StepType::multiple}}, kernels::Transform::delta}, dictionary.values());
-    dictionary.mark_sent();
+    dictionary.mark_sent(chain.out().size() - before);
   }
   return *indexes;
 }

@@ -25,6 +25,13 @@ void measure(Run& run) {
   run.distinct = measures.distinct;
 }
 
+Cost price_of(const Run& run, const Tuning& tuning) {
+  if (!tuning.exhaustive) return run.entropy + run.table_price(tuning);
+  // A code takes at least a bit, however skewed the run.
+  const Cost coded = std::max(run.entropy, run.sampled * kBit) + run.table_price(tuning);
+  return std::min(coded, 8 * kBit * static_cast<Cost>(kHeaderSize + (run.distinct == 1 ? 1 : run.sampled)));
+}
+
 }  // namespace
 
 bool Run::is_compressible() const {
@@ -67,14 +74,12 @@ std::span<const Run> RunFinder::find(Bytes plane, const Tuning& tuning) {
   HFB_ASSERT(plane.size() <= kMaxPlane);
   runs_.clear();
   if (plane.empty()) return runs_;
-  if (tuning.exhaustive) {
-    search_all_cuts(plane, tuning);
-  } else if (const size_t chunk = chunk_size(plane.size(), tuning); plane.size() < chunk + chunk / 2) {
-    return glance(plane, plane.size() / sampling_step(plane.size(), tuning));
-  } else {
-    Run whole;
-    search_halves(plane, chunk, sampling_step(plane.size(), tuning), tuning, whole);
-  }
+  const size_t chunk = chunk_size(plane.size(), tuning);
+  const size_t step = sampling_step(plane.size(), tuning);
+  if (plane.size() < chunk + chunk / 2) return glance(plane, plane.size() / step);
+  Run whole;
+  search_halves(plane, chunk, step, tuning, whole);
+  if (tuning.exhaustive) join_neighbours(tuning);
   return runs_;
 }
 
@@ -101,7 +106,7 @@ Cost RunFinder::search_halves(Bytes symbols, size_t chunk, size_t step, const Tu
   }
   whole.symbols = symbols;
   measure(whole);
-  const Cost undivided = whole.entropy + whole.table_price(tuning);
+  const Cost undivided = price_of(whole, tuning);
   if (undivided <= divided) {
     runs_.erase(runs_.begin() + static_cast<ptrdiff_t>(runs_before), runs_.end());
     runs_.push_back(whole);
@@ -109,41 +114,19 @@ Cost RunFinder::search_halves(Bytes symbols, size_t chunk, size_t step, const Tu
   return std::min(undivided, divided);
 }
 
-// The cheapest way to each chunk boundary is the cheapest way to an earlier one, plus one run.
-void RunFinder::search_all_cuts(Bytes plane, const Tuning& tuning) {
-  constexpr size_t kChunk = kThorough.least_chunk;
-  const size_t chunks = (plane.size() + kChunk - 1) / kChunk;
-  const auto between = [&](size_t first, size_t end) {
-    return plane.subspan(first * kChunk, std::min(end * kChunk, plane.size()) - first * kChunk);
-  };
-  counts_before_.assign(1, {});
-  for (size_t i = 0; i < chunks; ++i) {
-    counts_before_.push_back(kernels::count_all(between(i, i + 1)));
-    add_to(counts_before_[i + 1], counts_before_[i]);
+// Halving cuts only at round places, and leaves like runs on both sides of them.
+void RunFinder::join_neighbours(const Tuning& tuning) {
+  size_t last = 0;
+  for (const Run& next : std::span(runs_).subspan(1)) {
+    Run both = runs_[last];
+    both.symbols = {both.symbols.data(), both.symbols.size() + next.symbols.size()};
+    add_to(both.sample, next.sample);
+    measure(both);
+    const bool joins = price_of(both, tuning) <= price_of(runs_[last], tuning) + price_of(next, tuning);
+    last += joins ? 0 : 1;
+    runs_[last] = joins ? both : next;
   }
-  const auto run_of = [&](size_t first, size_t end) {
-    Run run;
-    run.symbols = between(first, end);
-    for (unsigned s = 0; s < kSymbols; ++s) run.sample[s] = counts_before_[end][s] - counts_before_[first][s];
-    measure(run);
-    return run;
-  };
-
-  constexpr size_t kBoundaries = kMaxPlane / kChunk + 1;
-  std::array<Cost, kBoundaries> cost{};
-  std::array<size_t, kBoundaries> cut{};
-  for (size_t end = 1; end <= chunks; ++end) {
-    for (size_t first = 0; first < end; ++first) {
-      const Run run = run_of(first, end);
-      // A code takes at least a bit, however skewed the run.
-      const Cost coded = std::max(run.entropy, run.sampled * kBit) + run.table_price(tuning);
-      const Cost plain = 8 * kBit * static_cast<Cost>(kHeaderSize + (run.distinct == 1 ? 1 : run.sampled));
-      const Cost total = cost[first] + std::min(coded, plain);
-      if (first == 0 || total < cost[end]) cost[end] = total, cut[end] = first;
-    }
-  }
-  for (size_t end = chunks; end != 0; end = cut[end]) runs_.push_back(run_of(cut[end], end));
-  std::reverse(runs_.begin(), runs_.end());
+  runs_.resize(last + 1);
 }
 
 }  // namespace hfb::huffman

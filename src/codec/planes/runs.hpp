@@ -41,10 +41,9 @@ class RunFinder {
 
  private:
   Cost search_halves(Bytes symbols, size_t chunk, size_t step, const Tuning& tuning, Run& whole);
-  void search_all_cuts(Bytes plane, const Tuning& tuning);
+  void join_neighbours(const Tuning& tuning);
 
   std::vector<Run> runs_;
-  std::vector<Counts> counts_before_;
 };
 
 }  // namespace hfb::huffman

@@ -12,7 +12,7 @@ namespace hfb::huffman {
 inline constexpr size_t kUsualPiece = 32 << 10;
 
 struct Tuning {
-  // Counts every symbol, tries every cut between runs, and uses Huffman's own lengths.
+  // Counts every symbol, cuts runs finely, and uses Huffman's own lengths.
   bool exhaustive;
   // Runs are made of chunks: a quarter of the plane, kept within these sizes.
   size_t least_chunk;

@@ -162,7 +162,10 @@ Cost ChainSearch::price_misses(Sample wanted, Sample attempt) {
 }
 
 Cost ChainSearch::with_passes(Cost cost, size_t passes) const {
-  return cost + static_cast<Cost>(passes) * std::max(cost / settings_.pass_divisor, kBit / 64);
+  // Less than this for each element is lost in the sample's noise.
+  constexpr Cost kLeastSaving = kBit / 64;
+  const auto count = static_cast<Cost>(passes);
+  return std::max(settings_.rate.price(cost, count * search::kPassTime), cost + count * kLeastSaving);
 }
 
 // The planes' own transform takes the last difference at distance 1 for free.

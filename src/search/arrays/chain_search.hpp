@@ -2,6 +2,7 @@
 #pragma once
 
 #include "codec/arrays/steps.hpp"
+#include "search/price.hpp"
 
 namespace hfb::filter {
 
@@ -21,10 +22,8 @@ class ChainSearch {
  public:
   struct Settings {
     size_t samples;
-    // Each pass over the array must save one part in this many.
-    huffman::Cost pass_divisor;
-    // A large dictionary takes long, so it is considered only for elements that would take more bits than this.
-    huffman::Cost dear_bits;
+    search::Rate rate;
+    int dear_bits;  // as in Effort
   };
 
   void start(const kernels::Kernel& kernel, Settings settings) { kernel_ = &kernel, settings_ = settings; }

@@ -1,6 +1,7 @@
-// What the caller and the level allow the chooser to do.
+// What the caller and the level allow the search for filters and arrays to do.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace hfb::filter {
@@ -8,14 +9,26 @@ namespace hfb::filter {
 // The values are those of HUFBLOCK_FILTER_*.
 enum class FilterChoice : uint8_t { automatic = 0, none = 1, planes = 2, floats = 3, delta = 4 };
 
-// How widely the chooser looks: the filter's part of a row in the table of levels.
-enum class Search : uint8_t { quick, usual, thorough };
-
 struct Options {
   FilterChoice filter = FilterChoice::automatic;
-  unsigned width = 0;  // bytes in an element; 0 leaves that to the chooser
-  Search search = Search::usual;
-  bool extended = false;  // whether segments may have the types that only an extended block can hold
+  unsigned width = 0;  // bytes in an element; 0 leaves that to the search
+  bool plans = true;   // whether array segments may be written, which only an extended block can hold
+};
+
+// The arrays' part of a row in the table of levels.
+struct Effort {
+  size_t runs;   // of 64 bytes, on which the filters are weighed
+  size_t trust;  // a result stands for like stretches that are up to this many times as long
+  // The rest is for plans.
+  size_t samples;      // elements of a column; 0 if the level has no plans
+  size_t longest_row;  // records
+  // A block may search this many columns at its start, and as many again for each window. That bounds the time on data
+  // whose kind keeps changing.
+  size_t columns;
+  // A large dictionary takes long, so it is considered only for elements that would take more bits than this.
+  int dear_bits;
+  // Data that looks like weights is a signal if its neighbours are more alike by one part in this many.
+  int signal_divisor;
 };
 
 }  // namespace hfb::filter

@@ -5,28 +5,19 @@
 
 #include "search/arrays/float_search.hpp"
 #include "search/arrays/period.hpp"
-#include "search/text.hpp"
 
 namespace hfb::filter {
 
 using huffman::Cost;
 using kernels::Transform;
 
-struct Planner::Effort {
-  size_t samples;      // elements of a column
-  size_t longest_row;  // records
-  // One part in this many is what a pass over an array must save, and what taking records apart or indexing must.
-  Cost pass_divisor;
-  Cost detour_divisor;
-  Cost dear_bits;  // see ChainSearch::Settings
-  // What find_period asks of data that looks like weights.
-  int weights_divisor;
-  // A block may search this many columns at its start, and as many again for each window. That bounds the time on data
-  // whose kind keeps changing.
-  size_t columns;
-};
-
 namespace {
+
+// Decimals and multiples take no time of their own, since they leave fewer planes to code.
+search::Ticks time_of(const Step& step) {
+  if (step.type == StepType::dictionary) return search::kDetourTime;
+  return step.type == StepType::difference || step.type == StepType::reference ? step.order * search::kPassTime : 0;
+}
 
 Layout layout_of(const Choice& plain) {
   return {{{static_cast<uint8_t>(plain.filter.width())}}, plain.filter.width(), plain.phase};
@@ -122,13 +113,21 @@ std::vector<std::optional<size_t>> find_references(const Extent& extent, const L
 
 }  // namespace
 
-void Planner::start_block(const kernels::Kernel& kernel, const Options& options, Dictionary& dictionary) {
-  // By Search.
-  static constexpr Effort kEfforts[] = {
-      {512, 2048, 32, 8, 24, 4, 4}, {768, 4096, 48, 12, 20, 4, 8}, {2048, 16384, 56, 12, 0, 12, 32}};
+search::Ticks time_of(const Plan& plan) {
+  search::Ticks steps = 0;
+  for (const Chain& chain : plan.chains) {
+    for (const Step& step : chain.steps) steps += time_of(step);
+  }
+  const auto fields = static_cast<search::Ticks>(plan.chains.size());
+  return steps / fields + (fields > 1 ? search::kDetourTime : 0) + search::kWidthTime;
+}
+
+void Planner::start_block(const kernels::Kernel& kernel, search::Rate rate, const Effort& effort, size_t width_hint,
+                          Dictionary& dictionary) {
   kernel_ = &kernel;
-  effort_ = &kEfforts[static_cast<size_t>(options.search)];
-  width_hint_ = options.width;
+  rate_ = rate;
+  effort_ = &effort;
+  width_hint_ = width_hint;
   dictionary_ = &dictionary;
   last_ = {};
   last_row_ = {};
@@ -136,11 +135,8 @@ void Planner::start_block(const kernels::Kernel& kernel, const Options& options,
   dictionary_lost_ = false;
 }
 
-void Planner::use_samples(size_t samples) {
-  chains_.start(*kernel_, {samples, effort_->pass_divisor, effort_->dear_bits});
-}
+void Planner::use_samples(size_t samples) { chains_.start(*kernel_, {samples, rate_, effort_->dear_bits}); }
 
-// A dictionary's first segment also holds the values, so its cost says nothing.
 void Planner::report(const Plan& plan, Cost cost) {
   if (&plan == last_.plan.get() && !plan.has_dictionary() && cost > last_.cost + last_.cost / 10) last_ = {};
 }
@@ -161,8 +157,6 @@ bool Planner::still_suits(const Extent& extent) const {
 
 PricedPlan Planner::plan(const Extent& extent, const Choice& plain, Cost plain_cost) {
   if (extent.bytes().size() < kShortestSearched) return last_ = {};
-  if (plain.filter.transform != Transform::delta && looks_like_text(extent.bytes())) return last_ = {};
-  if (looks_like_padded_text(extent.bytes())) return last_ = {};
   const bool is_sliver = 16 * extent.bytes().size() < std::min(extent.block.size(), 2 * kMaxSegment);
   if (is_sliver || work_ >= effort_->columns * (2 + extent.start / kMaxSegment)) {
     return still_suits(extent) && last_.cost < plain_cost ? last_ : PricedPlan{};
@@ -197,7 +191,7 @@ Planner::Candidate Planner::search(const Extent& extent, const Choice& plain, Co
   const bool like_weights = !decimals && filter.transform != Transform::delta && plain_cost > 5 * huffman::kBit &&
                             (filter.width() == 2 || filter.transform == Transform::rotate);
   const size_t step = decimals || like_weights ? (decimals ? decimals->size : filter.width()) : 1;
-  size_t period = find_period(*kernel_, extent.bytes(), step, like_weights ? effort_->weights_divisor : 12);
+  size_t period = find_period(*kernel_, extent.bytes(), step, like_weights ? effort_->signal_divisor : 12);
   if (period == 0 && filter.transform == Transform::delta) period = std::max(filter.width(), step);
   const bool hint_is_record = width_hint_ > 2 && width_hint_ != 4 && width_hint_ != 8;
   if (hint_is_record && width_hint_ % std::max(period, step) == 0 && 64 * width_hint_ <= extent.bytes().size()) {
@@ -279,12 +273,12 @@ Planner::Candidate Planner::plan_records(const Extent& extent, const Layout& lay
       const Column reference = extent.column(layout, *references[f]);
       PricedChain rest = chains_.best(column, {1, row}, &reference);
       rest.chain.steps.insert(rest.chain.steps.begin(), {StepType::reference, static_cast<uint32_t>(*references[f])});
-      if (rest.cost + rest.cost / effort_->pass_divisor < best.cost) best = std::move(rest);
+      if (rate_.price(rest.cost, search::kPassTime) < best.cost) best = std::move(rest);
     }
     plan.chains.push_back(std::move(best.chain));
     cost += best.cost;
   }
-  cost += cost / effort_->detour_divisor;
+  cost = rate_.price(cost, search::kDetourTime);
   return {std::move(plan), cost / static_cast<Cost>(layout.size)};
 }
 
@@ -302,7 +296,8 @@ PricedChain Planner::plan_column(const Column& column, size_t reach, Distances d
                                                                 : chains_.best(values.column(), {}).cost;
     if (!is_given)
       indexed.cost += each_value * static_cast<Cost>(values.count) / static_cast<Cost>(dictionary_->covered());
-    if (indexed.cost + indexed.cost / effort_->detour_divisor < best.cost) {
+    indexed.cost = rate_.price(indexed.cost, search::kDetourTime);
+    if (indexed.cost < best.cost) {
       indexed.chain.steps.insert(indexed.chain.steps.begin(), {StepType::dictionary});
       return indexed;
     }

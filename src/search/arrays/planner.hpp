@@ -13,15 +13,18 @@ namespace hfb::filter {
 
 struct PricedPlan {
   std::shared_ptr<const Plan> plan;  // null if there is none
-  huffman::Cost cost = 0;            // for each byte
+  huffman::Cost cost = 0;            // the price of each byte
   huffman::Cost plain_cost = 0;      // that of the plain filter, measured in the same way
 };
+
+search::Ticks time_of(const Plan& plan);
 
 // Its scratch memory is kept from block to block, but nothing that it has learnt.
 class Planner {
  public:
   // The dictionary is the one that the segments will use, so that it is built once.
-  void start_block(const kernels::Kernel& kernel, const Options& options, Dictionary& dictionary);
+  void start_block(const kernels::Kernel& kernel, search::Rate rate, const Effort& effort, size_t width_hint,
+                   Dictionary& dictionary);
 
   // `plain_cost` is what `plain` is expected to make of each byte.
   PricedPlan plan(const Extent& extent, const Choice& plain, huffman::Cost plain_cost);
@@ -39,8 +42,6 @@ class Planner {
     size_t near = 1;
   };
 
-  struct Effort;
-
   struct Row {
     size_t records = 0;
     size_t period = 0;
@@ -56,6 +57,7 @@ class Planner {
   void use_samples(size_t samples);
 
   const kernels::Kernel* kernel_ = nullptr;
+  search::Rate rate_{};
   const Effort* effort_ = nullptr;
   size_t width_hint_ = 0;
   Dictionary* dictionary_ = nullptr;

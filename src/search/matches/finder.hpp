@@ -3,46 +3,54 @@
 
 #include "base/bytes.hpp"
 #include "kernels/search_loops.hpp"
+#include "search/matches/scout.hpp"
 
 namespace hfb::match {
 
 using kernels::Match;
 
-// The search's part of a row in the table of levels. The fields are those of kernels::SearchState.
+// One search. The fields are those of kernels::SearchState.
 struct Tuning {
-  kernels::Search kernels::SearchLoops::*search = nullptr;  // null: the level looks for no matches
+  kernels::Search kernels::SearchLoops::*search = nullptr;  // null for none
   unsigned bits = 0;                                        // for a block of 1 MiB
   unsigned hashed = 0;
   unsigned depth = 0;
   unsigned patience = 0;
 };
 
-// Its tables are cleared when a block first needs them, so a block without repeats pays nothing.
+// It serves one search for each block. Its tables are cleared when a block first needs them, so a block without repeats
+// pays nothing.
 class Finder {
  public:
+  // That of find_long.
+  static constexpr Tuning kLongSearch{&kernels::SearchLoops::distant};
+
   // The most memory that a finder holds.
   static size_t memory_bound(const Tuning& tuning, size_t block_size);
 
-  void start_block(const kernels::Kernel& kernel, const Tuning& tuning, Bytes block);
+  void start_block(const kernels::Kernel& kernel, Bytes block);
 
-  // Both results last until the next call. Stretches must come in order.
+  // The results last until the next call. Stretches must come in order.
 
   // Matches of any length. `known` are long ones within the stretch, in order, which the tables may have forgotten.
-  std::span<const Match> find_all(size_t from, size_t to, std::span<const Match> known);
+  // Within a block, only the length of the hash may change.
+  std::span<const Match> find_all(const Tuning& tuning, size_t from, size_t to, std::span<const Match> known);
 
   // Only long matches, cut to whole elements of `width` bytes so that the literals are still an array.
   std::span<const Match> find_long(size_t from, size_t to, size_t width);
 
+  // How much find_long would find, in a fraction of its time. Once that has run in the block, it promises all.
+  Outlook look_for_long(size_t from, size_t to);
+
  private:
+  void clear_tables(const Tuning& tuning);
   Match* start_list(size_t size);
 
   const kernels::SearchLoops* loops_ = nullptr;
-  Tuning tuning_;
   Bytes block_;
-  kernels::SearchState near_{};  // its `block` is null until its tables are clear
-  kernels::SearchState distant_{};
-  Buffer near_tables_;
-  Buffer distant_table_;
+  kernels::SearchState state_{};  // its `block` is null until the tables are clear
+  bool found_long_ = false;
+  Buffer tables_;
   Buffer list_;
 };
 

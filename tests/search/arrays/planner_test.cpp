@@ -4,6 +4,7 @@
 #include <catch2/catch.hpp>
 #include <cmath>
 
+#include "choose/levels.hpp"
 #include "kernels/dispatch.hpp"
 #include "search/arrays/period.hpp"
 #include "support/samples.hpp"
@@ -38,8 +39,9 @@ TEST_CASE("words get a dictionary only if they keep in step") {
     }
     filter::Dictionary dictionary;
     dictionary.start_block(data.size());
+    const block::Level& level = block::level_of({});
     filter::Planner planner;
-    planner.start_block(*kernels::available()[0], {.extended = true}, dictionary);
+    planner.start_block(*kernels::available()[0], level.rate, level.arrays, 0, dictionary);
     planner.plan({data, 0, filter::kMaxSegment}, {}, 5 * huffman::kBit);
     CHECK((dictionary.covered() != 0) == in_step);
   }

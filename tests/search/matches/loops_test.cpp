@@ -191,12 +191,12 @@ TEST_CASE("every search finds real matches, the same on every kernel, and reads 
       for (const Kernel* kernel : available()) {
         for (const auto side : {Guarded::Side::start, Guarded::Side::end}) {
           match::Finder finder;
-          finder.start_block(*kernel, tuning, memory.hold(data, 0, side));
+          finder.start_block(*kernel, memory.hold(data, 0, side));
           size_t sum = 0;
           size_t covered = 0;
           for (const auto& [from, to] : {std::pair<size_t, size_t>{0, 30}, {30, 5001}, {5001, kSize}}) {
             const auto matches =
-                tuning.search != nullptr ? finder.find_all(from, to, {}) : finder.find_long(from, to, 1);
+                tuning.search != nullptr ? finder.find_all(tuning, from, to, {}) : finder.find_long(from, to, 1);
             REQUIRE(are_real(matches, data, from, to));
             for (const Match& match : matches) sum = sum * 31 + match.start * match.distance, covered += match.length;
           }

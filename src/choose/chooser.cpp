@@ -1,0 +1,139 @@
+#include "choose/chooser.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace hfb::choose {
+namespace {
+
+using search::Candidate;
+using search::Cost;
+
+// What a way really came to corrects its next estimate, if that has moved by less than one part in this many.
+constexpr Cost kSameEstimate = 16;
+// A corrected estimate may still be too high by one part in this many.
+constexpr Cost kCorrectedDoubt = 32;
+
+bool is_same_way(const Candidate& a, const Candidate& b) { return a.family == b.family && a.way == b.way; }
+
+}  // namespace
+
+Chooser::Chooser() = default;
+Chooser::~Chooser() = default;
+
+void Chooser::encode(const kernels::Kernel& kernel, const block::Level& level, const Options& options, Bytes span,
+                     huffman::PlaneEncoder& planes, huffman::PayloadWriter& out) {
+  start(kernel, level, options, span, planes, out);
+  encode_up_to(span.size());
+  finish();
+}
+
+void Chooser::start(const kernels::Kernel& kernel, const block::Level& level, const Options& options, Bytes span,
+                    huffman::PlaneEncoder& planes, huffman::PayloadWriter& out) {
+  level_ = &level;
+  options_ = options;
+  span_ = {&kernel, level.rate, span, &planes, &out, &segments_};
+  stretch_ = {};
+  segments_.start_block(kernel, span, planes, out);
+
+  // Arrays come first, since they always have a candidate, and the others may build on it.
+  families_ = {&arrays_.start(span_, level.arrays, options.arrays)};
+  if (options.matches && level.matches.searches[0].search != nullptr) {
+    families_.push_back(&matches_.start(span_, level.matches, std::bind_front(&Chooser::encode_literals, this)));
+  }
+}
+
+void Chooser::encode_literals(Bytes literals, bool may_be_array) {
+  if (!literals_) literals_ = std::make_unique_for_overwrite<Chooser>();
+  const Options options{may_be_array ? options_.arrays : filter::Options{.filter = filter::FilterChoice::none}, false};
+  literals_->encode(*span_.kernel, *level_, options, literals, *span_.planes, *span_.out);
+}
+
+void Chooser::encode_up_to(size_t limit) {
+  const bool has_choice = families_.size() > 1 || options_.arrays.filter != filter::FilterChoice::none;
+  while (stretch_.end < limit && !span_.out->full()) {
+    const size_t most = std::min(limit, stretch_.end + filter::kMaxSegment);
+    stretch_ = has_choice ? search::survey(span_.bytes, stretch_, most) : search::Stretch{stretch_.end, most};
+    gather_candidates();
+    encode_stretch();
+  }
+}
+
+void Chooser::gather_candidates() {
+  proposed_.clear();
+  for (search::Family* family : families_) family->propose(stretch_, proposed_);
+  if (!stretch_.is_like_last) lessons_.clear();
+  candidates_.clear();
+  for (Candidate candidate : proposed_) {
+    search::Estimate& estimate = candidate.estimate;
+    for (const Outcome& lesson : lessons_) {
+      const Cost then = lesson.candidate.estimate.bits;
+      if (!is_same_way(lesson.candidate, candidate) || kSameEstimate * std::abs(estimate.bits - then) >= then) continue;
+      estimate.bits = estimate.bits * lesson.bits / then;
+      estimate.doubt = estimate.bits / kCorrectedDoubt;
+      candidate.is_tested = true;
+    }
+    const auto is_dearer = [&](const Candidate& other) {
+      return other.estimate.price(span_.rate) > estimate.price(span_.rate);
+    };
+    candidates_.insert(std::find_if(candidates_.begin(), candidates_.end(), is_dearer), candidate);
+  }
+}
+
+// The favourite is written for real, so a wrong guess shows. Each rival that might still beat it then gets a trial.
+void Chooser::encode_stretch() {
+  // Otherwise each trial would copy the bytes that were passed over.
+  if (candidates_.size() > 1) segments_.store_up_to(segments_.passed());
+  const Mark start = mark();
+  Outcome best = write(candidates_[0]);
+  for (Candidate& rival : std::span(candidates_).subspan(1)) {
+    if (!rival.is_tested && might_beat(rival, best)) rival.family->look_closer(stretch_, rival);
+    if (might_beat(rival, best)) best = challenge(start, best, rival);
+  }
+  best.candidate.family->settle(best.candidate, true, best.bits);
+  stretch_.end = best.candidate.end;
+}
+
+bool Chooser::might_beat(const Candidate& rival, const Outcome& best) const {
+  return rival.estimate.least_price(span_.rate) < best.price - best.price / level_->trial_divisor;
+}
+
+Chooser::Outcome Chooser::write(const Candidate& candidate) {
+  // Bytes that have been passed over will be stored.
+  const auto size = [&] { return span_.out->size() + segments_.passed() - segments_.written(); };
+  const size_t size_before = size();
+  const size_t from = segments_.passed();
+  const size_t shared = candidate.family->write(stretch_, candidate);
+  if (span_.out->full()) return {candidate, search::kStored, std::numeric_limits<Cost>::max()};
+  const size_t length = segments_.passed() - from;
+  const Cost bits = length == 0 ? search::kStored : search::cost_of(size() - size_before - shared, length);
+
+  // A lesson compares the outcome with what the family itself expected.
+  const auto is_it = [&](const Candidate& other) { return is_same_way(other, candidate); };
+  std::erase_if(lessons_, [&](const Outcome& lesson) { return is_it(lesson.candidate); });
+  const Cost price = span_.rate.price(bits, candidate.estimate.time);
+  lessons_.push_back({*std::find_if(proposed_.begin(), proposed_.end(), is_it), bits, price});
+  return {candidate, bits, price};
+}
+
+// Writes the rival in the place of the best so far, which is put back unless the rival is cheaper. The decoder will not
+// see the tables of the loser, and to forget a table is always safe.
+Chooser::Outcome Chooser::challenge(const Mark& start, const Outcome& best, const Candidate& rival) {
+  const Mark best_end = mark();
+  const MutableBytes place = start.out.rest().first(best_end.out.size() - start.out.size());
+  const MutableBytes aside = set_aside_.take(place.size());
+  std::ranges::copy(place, aside.begin());
+  go_to(start);
+  span_.planes->forget_tables();
+  const Outcome outcome = write(rival);
+  const bool wins = outcome.price < best.price;
+  const Outcome& loser = wins ? best : outcome;
+  loser.candidate.family->settle(loser.candidate, false, loser.bits);
+  if (wins) return outcome;
+  std::ranges::copy(aside, place.begin());
+  go_to(best_end);
+  span_.planes->forget_tables();
+  return best;
+}
+
+}  // namespace hfb::choose

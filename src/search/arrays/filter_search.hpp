@@ -1,0 +1,23 @@
+// Finds the plain filter, the element width and the phase of a stretch, from a sample.
+#pragma once
+
+#include "search/arrays/extent.hpp"
+#include "search/arrays/options.hpp"
+#include "search/price.hpp"
+#include "search/sample.hpp"
+
+namespace hfb::filter {
+
+struct PricedFilter {
+  Choice choice;
+  search::Cost bits = search::kStored;  // for each byte
+  bool is_sure = false;                 // whether later stretches that look alike may take it over
+};
+
+search::Ticks time_of(Filter filter);
+
+// `glance` is the extent's roughness. The sample has at most `most_runs` runs.
+PricedFilter find_filter(const Extent& extent, const Roughness& glance, const Options& options, search::Rate rate,
+                         size_t most_runs);
+
+}  // namespace hfb::filter
