@@ -13,6 +13,8 @@ using search::Cost;
 constexpr Cost kSameEstimate = 16;
 // A corrected estimate may still be too high by one part in this many.
 constexpr Cost kCorrectedDoubt = 32;
+// If a stretch comes out unlike the last by one part in this many, the survey has missed a change.
+constexpr Cost kSurprise = 8;
 
 bool is_same_way(const Candidate& a, const Candidate& b) { return a.family == b.family && a.way == b.way; }
 
@@ -34,6 +36,7 @@ void Chooser::start(const kernels::Kernel& kernel, const block::Level& level, co
   options_ = options;
   span_ = {&kernel, level.rate, span, &planes, &out, &segments_};
   stretch_ = {};
+  last_bits_ = 0;
   segments_.start_block(kernel, span, planes, out);
 
   // Arrays come first, since they always have a candidate, and the others may build on it.
@@ -86,12 +89,19 @@ void Chooser::encode_stretch() {
   if (candidates_.size() > 1) segments_.store_up_to(segments_.passed());
   const Mark start = mark();
   Outcome best = write(candidates_[0]);
+  const bool is_surprise = kSurprise * std::abs(best.bits - last_bits_) > last_bits_;
   for (Candidate& rival : std::span(candidates_).subspan(1)) {
+    if (is_surprise) rival = as_proposed(rival);
     if (!rival.is_tested && might_beat(rival, best)) rival.family->look_closer(stretch_, rival);
     if (might_beat(rival, best)) best = challenge(start, best, rival);
   }
   best.candidate.family->settle(best.candidate, true, best.bits);
   stretch_.end = best.candidate.end;
+  last_bits_ = best.bits;
+}
+
+const Candidate& Chooser::as_proposed(const Candidate& candidate) const {
+  return *std::ranges::find_if(proposed_, [&](const Candidate& other) { return is_same_way(other, candidate); });
 }
 
 bool Chooser::might_beat(const Candidate& rival, const Outcome& best) const {
@@ -109,10 +119,9 @@ Chooser::Outcome Chooser::write(const Candidate& candidate) {
   const Cost bits = length == 0 ? search::kStored : search::cost_of(size() - size_before - shared, length);
 
   // A lesson compares the outcome with what the family itself expected.
-  const auto is_it = [&](const Candidate& other) { return is_same_way(other, candidate); };
-  std::erase_if(lessons_, [&](const Outcome& lesson) { return is_it(lesson.candidate); });
+  std::erase_if(lessons_, [&](const Outcome& lesson) { return is_same_way(lesson.candidate, candidate); });
   const Cost price = span_.rate.price(bits, candidate.estimate.time);
-  lessons_.push_back({*std::find_if(proposed_.begin(), proposed_.end(), is_it), bits, price});
+  lessons_.push_back({as_proposed(candidate), bits, price});
   return {candidate, bits, price};
 }
 

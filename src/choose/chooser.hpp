@@ -51,6 +51,7 @@ class Chooser {
 
   void gather_candidates();
   void encode_stretch();
+  [[nodiscard]] const search::Candidate& as_proposed(const search::Candidate& candidate) const;
   [[nodiscard]] bool might_beat(const search::Candidate& rival, const Outcome& best) const;
   Outcome write(const search::Candidate& candidate);
   Outcome challenge(const Mark& start, const Outcome& best, const search::Candidate& rival);
@@ -71,6 +72,7 @@ class Chooser {
   std::vector<search::Candidate> proposed_;    // for this stretch
   std::vector<search::Candidate> candidates_;  // the same, corrected by the lessons, and cheapest first
   std::vector<Outcome> lessons_;               // the last of each way, while the stretches stay alike
+  search::Cost last_bits_ = 0;                 // what the stretch before came to
   Buffer set_aside_;
   std::unique_ptr<Chooser> literals_;
 };
