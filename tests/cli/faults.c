@@ -5,12 +5,14 @@
 #include <errno.h>
 #include <execinfo.h>
 #include <fcntl.h>
+#include <linux/aio_abi.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
@@ -104,6 +106,26 @@ int openat(int directory, const char* path, int flags, ...) {
   const mode_t mode = unnamed || (flags & O_CREAT) ? va_arg(rest, mode_t) : 0;
   va_end(rest);
   return unnamed && active("no-tmpfile") ? refuse(EOPNOTSUPP) : REAL(openat)(directory, path, flags, mode);
+}
+
+int open(const char* path, int flags, ...) {
+  va_list rest;
+  va_start(rest, flags);
+  const mode_t mode = (flags & O_TMPFILE) == O_TMPFILE || (flags & O_CREAT) ? va_arg(rest, mode_t) : 0;
+  va_end(rest);
+  return (flags & O_DIRECT) && active("no-direct") ? refuse(EINVAL) : REAL(open)(path, flags, mode);
+}
+
+/* With "no-aio" there is no asynchronous I/O. With "direct-fails", each such request moves nothing. */
+long syscall(long number, ...) {
+  long words[6];
+  va_list rest;
+  va_start(rest, number);
+  for (int i = 0; i < 6; ++i) words[i] = va_arg(rest, long);
+  va_end(rest);
+  if (number == SYS_io_setup && active("no-aio")) return refuse(ENOSYS);
+  if (number == SYS_io_submit && active("direct-fails")) (*(struct iocb**)words[2])->aio_nbytes = 0;
+  return REAL(syscall)(number, words[0], words[1], words[2], words[3], words[4], words[5]);
 }
 
 int close(int fd) {

@@ -116,6 +116,7 @@ void apply(const GivenOption& given, Request& request) {
     case Option::null: settings.zero_ends_names = true; break;
     case Option::base: settings.base = value; break;
     case Option::force: settings.force = true; break;
+    case Option::direct: settings.direct = true; break;
     case Option::keep: settings.remove_source = false; break;
     case Option::rm: settings.remove_source = true; break;
     case Option::no_sparse: settings.sparse = false; break;

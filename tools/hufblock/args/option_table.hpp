@@ -32,6 +32,7 @@ enum class Option {
   null,
   base,
   force,
+  direct,
   keep,
   rm,
   no_sparse,
@@ -84,6 +85,7 @@ inline constexpr Spelling kSpellings[] = {
     {"--base", Option::base, Value::required},
     {"-f", Option::force, Value::none},
     {"--force", Option::force, Value::none},
+    {"--direct", Option::direct, Value::none},
     {"-k", Option::keep, Value::none},
     {"--keep", Option::keep, Value::none},
     {"--rm", Option::rm, Value::none},
@@ -144,6 +146,7 @@ Files:
   --null                   Names in that list end with a zero byte
   --base PATH              Code against PATH, which restoring then needs too
   -f, --force              Replace outputs, follow links, use a terminal
+  --direct                 Read and write files past the page cache
   -k, --keep               Keep sources (the default)
   --rm                     Remove each source once its output is on disk
   --no-sparse              Write and read zeros instead of holes

@@ -38,6 +38,7 @@ struct Settings {
   bool remove_source = false;
   bool recursive = false;
   bool sparse = true;
+  bool direct = false;
   Verbosity verbosity = Verbosity::normal;
   bool shows_progress = false;
 

@@ -16,7 +16,7 @@ bool appends_to_cut_archive(int fd) {
   if (!status || !S_ISREG(status->st_mode) || status->st_size == 0) return false;
   if ((fcntl(fd, F_GETFL) & O_APPEND) == 0 && lseek(fd, 0, SEEK_CUR) != status->st_size) return false;
   // The descriptor itself is seldom open for reading.
-  const Descriptor file(open(("/proc/self/fd/" + std::to_string(fd)).c_str(), O_RDONLY | O_NONBLOCK));
+  const Descriptor file = reopen(fd, O_RDONLY | O_NONBLOCK);
   std::array<uint8_t, container::kFooterSize> buffer{};
   const auto bytes_at = [&](off_t offset) {
     return std::span(buffer).first(std::max<ssize_t>(pread(file.get(), buffer.data(), buffer.size(), offset), 0));

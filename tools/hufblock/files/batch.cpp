@@ -15,7 +15,7 @@
 namespace hfb::cli {
 namespace {
 
-// An item has at most seven descriptors open. The rest leaves room for those that the process inherited.
+// An item has at most ten descriptors open. The rest leaves room for those that the process inherited.
 constexpr rlim_t kDescriptorsPerThread = 16;
 // The buffers and tools for a file of kLargestConcurrentFile, with room to spare.
 constexpr size_t kMemoryPerThread = 8 * kLargestConcurrentFile;
@@ -30,7 +30,9 @@ uint32_t usable_threads(const Settings& settings) {
 
 bool attempt(const Item& item, const Settings& settings, const Handler& handle) {
   try {
-    handle(Input(item, settings), settings);
+    const Input input(item, settings);
+    handle(input, settings);
+    input.report_fallback(settings);
     return true;
   } catch (const StdoutError&) {
     throw;

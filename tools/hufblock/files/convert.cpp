@@ -1,7 +1,6 @@
 #include "files/convert.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include "files/coding.hpp"
 #include "files/output.hpp"
@@ -24,14 +23,12 @@ const char* reason_to_keep(const Input& input, const Settings& settings, const O
 
 // Decodes the new archive before the only other copy goes. Its checksums were taken before the coding, so this
 // catches a fault in the encoder, in memory or in a write.
-void read_back(const Output& output, const Settings& settings, const hufblock::Totals& written) {
+void read_back(Output& output, const Settings& settings, const hufblock::Totals& written) {
   constexpr const char* kCause = "does not read back as it was written";
-  if (lseek(output.fd(), 0, SEEK_SET) != 0) output.fail(with_errno(kCause));
   hufblock::Options options = settings.codec;
   options.max_output = 0;
   try {
-    const hufblock::Totals read =
-        hufblock::decompress_stream(hufblock::Source::fd(output.fd()), hufblock::Sink::discard(), options);
+    const hufblock::Totals read = hufblock::decompress_stream(output.written(), hufblock::Sink::discard(), options);
     if (read.original_size != written.original_size) output.fail(kCause);
   } catch (const hufblock::Error& error) {
     output.fail(fmt::format("{}: {}", kCause, error.what()));

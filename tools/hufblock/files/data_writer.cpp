@@ -10,8 +10,12 @@
 
 namespace hfb::cli {
 
-DataWriter::DataWriter(int fd, bool is_new_file, bool wants_holes)
+DataWriter::DataWriter(int fd, bool is_new_file, bool wants_holes, unsigned direct_threads)
     : fd_(fd), is_new_file_(is_new_file), makes_holes_(wants_holes) {
+  if (is_new_file && direct_threads != 0) {
+    if (Descriptor direct = open_direct(fd, O_WRONLY))
+      direct_.emplace(fd, std::move(direct), direct_threads, wants_holes);
+  }
   if (is_new_file || !wants_holes) return;
   // Seeking makes a hole only at the end of a file, and not in append mode. Elsewhere old bytes would stay.
   const std::optional<FileStatus> status = status_of(fd);
@@ -27,6 +31,7 @@ bool DataWriter::write_at(uint64_t offset, hufblock::Bytes bytes) {
   const uint64_t end = offset + bytes.size();
   for (uint64_t known = end_; known < end && !end_.compare_exchange_weak(known, end);) {
   }
+  if (direct_) return direct_->write_at(offset, bytes);
   if (!makes_holes_) return write_extent(offset, bytes);
   return for_each_data_extent(offset, bytes,
                               [this](uint64_t at, hufblock::Bytes data) { return write_extent(at, data); });
@@ -43,6 +48,11 @@ bool DataWriter::write_extent(uint64_t offset, hufblock::Bytes data) {
 
 // A shared file is made to grow by writing its last zero, since truncating could cut off another writer's data.
 bool DataWriter::finish() {
+  if (direct_) {
+    if (!direct_->finish(end_)) return false;
+    used_the_cache_ = direct_->used_the_cache();
+    direct_.reset();
+  }
   if (!makes_holes_ || position_ == end_) return true;
   if (is_new_file_) {
     const auto size = static_cast<off_t>(end_.load());

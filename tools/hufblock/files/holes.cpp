@@ -5,8 +5,6 @@
 #include <cerrno>
 #include <cstring>
 
-#include "terminal/transfer.hpp"
-
 namespace hfb::cli {
 namespace {
 
@@ -34,14 +32,13 @@ bool has_holes(int fd, const FileStatus& status) {
 }
 
 // A read that starts in data goes on through any hole, which costs at most the rest of one buffer.
-hufblock::Source source_without_holes(int fd, uint64_t size) {
-  const auto read_at = [fd](uint64_t offset, hufblock::MutableBytes buffer) -> size_t {
+hufblock::Source::ReadAt skipping_holes(int fd, hufblock::Source::ReadAt read_data) {
+  return [fd, read_data = std::move(read_data)](uint64_t offset, hufblock::MutableBytes buffer) -> size_t {
     const size_t zeros = std::min<uint64_t>(next_data(fd, offset) - offset, buffer.size());
-    if (zeros == 0) return read_some(fd, buffer, offset);
+    if (zeros == 0) return read_data(offset, buffer);
     std::memset(buffer.data(), 0, zeros);
     return zeros;
   };
-  return hufblock::Source::random(read_at, size);
 }
 
 bool for_each_data_extent(uint64_t offset, hufblock::Bytes bytes,

@@ -13,9 +13,9 @@ namespace hfb::cli {
 // Whether the file has a hole. This moves the descriptor's position, and puts it back.
 bool has_holes(int fd, const FileStatus& status);
 
-// Reads the first `size` bytes of a regular file, and gives zeros for its holes without reading them. It leaves the
-// descriptor's position anywhere.
-hufblock::Source source_without_holes(int fd, uint64_t size);
+// Gives zeros for the holes of a regular file, and calls `read_data` for the rest. It leaves the descriptor's position
+// anywhere.
+hufblock::Source::ReadAt skipping_holes(int fd, hufblock::Source::ReadAt read_data);
 
 // `bytes` belong at `offset` in a file. Calls `write` for the parts that hold data, in order, and leaves out the pages
 // of the file, or the parts of them in `bytes`, that hold only zeros. Returns false as soon as `write` does.

@@ -43,10 +43,32 @@ Input::Input(const Item& item, const Settings& settings) : item_(item) {
   if (S_ISFIFO(status_.st_mode)) enlarge_pipe(fd());
   // Standard input is left to the library, which leaves its position at the end for whoever reads it next.
   skips_holes_ = settings.sparse && !settings.reads_archives() && !item.is_stdin() && has_holes(fd(), status_);
+  // A listing reads too little to gain, and --bench times the disk in a file of its own.
+  evicts_ = settings.direct && is_regular() && settings.mode != Mode::list && settings.mode != Mode::bench;
+  // Files that misreport their size, as those of /proc do, are among those that refuse.
+  if (evicts_ && expected_size() && open_direct(fd(), O_RDONLY)) {
+    direct_ = std::make_unique<DirectReader>(fd(), status_.st_size, hufblock::resolve(settings.codec).threads);
+  }
+}
+
+Input::~Input() {
+  if (evicts_) evict(fd());
 }
 
 hufblock::Source Input::source() const {
-  return skips_holes_ ? source_without_holes(fd(), status_.st_size) : hufblock::Source::fd(fd());
+  if (!direct_ && !skips_holes_) return hufblock::Source::fd(fd());
+  const hufblock::Source::ReadAt read_at = [this](uint64_t offset, hufblock::MutableBytes buffer) {
+    return direct_ ? direct_->read_at(start_ + offset, buffer) : read_some(fd(), buffer, offset);
+  };
+  if (item_.is_stdin()) lseek(fd(), status_.st_size, SEEK_SET);  // for whoever reads it next
+  return hufblock::Source::random(skips_holes_ ? skipping_holes(fd(), read_at) : read_at, status_.st_size - start_);
+}
+
+void Input::report_fallback(const Settings& settings) const {
+  if (evicts_ && settings.verbosity == Verbosity::verbose &&
+      (direct_ ? direct_->used_the_cache() : expected_size().has_value())) {
+    say(name() + ": " + kDirectRefused);
+  }
 }
 
 std::optional<uint64_t> Input::expected_size() const {

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "args/settings.hpp"
+#include "direct/reader.hpp"
 #include "files/plan.hpp"
 #include "files/status.hpp"
 
@@ -14,6 +15,9 @@ namespace hfb::cli {
 class Input {
  public:
   Input(const Item& item, const Settings& settings);
+  Input(const Input&) = delete;
+  Input& operator=(const Input&) = delete;
+  ~Input();
 
   [[nodiscard]] int fd() const { return file_ ? file_.get() : STDIN_FILENO; }
   [[nodiscard]] hufblock::Source source() const;
@@ -21,6 +25,9 @@ class Input {
   [[nodiscard]] std::string name() const { return item_.name(); }
   [[nodiscard]] const FileStatus& status() const { return status_; }
   [[nodiscard]] bool is_regular() const { return S_ISREG(status_.st_mode); }
+
+  // Under --direct and -v, says if the file was read through the page cache after all.
+  void report_fallback(const Settings& settings) const;
 
   // The bytes that a regular file claims to hold from where reading starts. Only a hint: files can misreport it.
   [[nodiscard]] std::optional<uint64_t> expected_size() const;
@@ -43,6 +50,8 @@ class Input {
   FileStatus status_{};
   off_t start_ = 0;
   bool skips_holes_ = false;
+  bool evicts_ = false;
+  std::unique_ptr<DirectReader> direct_;
 };
 
 // The options for a call on `input`. They hold its name, which picks its counterpart in a base.

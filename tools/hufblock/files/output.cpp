@@ -67,7 +67,8 @@ Output::Output(const Input& input, const Settings& settings, Guard& guard)
     : input_(input), settings_(settings), guard_(guard), path_(output_path(input, settings)) {
   if (!is_stdout()) open_path();
   if (!staged_) prepare_in_place();
-  writer_.emplace(fd(), is_new_file(), settings.sparse && settings.mode == Mode::decompress);
+  writer_.emplace(fd(), is_new_file(), settings.sparse && settings.mode == Mode::decompress,
+                  settings.direct ? hufblock::resolve(settings.codec).threads : 0);
 }
 
 // What is written in place stays after a failure, so it must include any zeros at its end.
@@ -164,8 +165,28 @@ hufblock::Sink Output::sink() {
   });
 }
 
-void Output::commit(bool durable) {
+hufblock::Source Output::written() {
   if (!writer_->finish()) fail(with_errno("write error"));
+  const std::optional<FileStatus> status = status_of(fd());
+  if (!status || lseek(fd(), 0, SEEK_SET) != 0) fail(with_errno("cannot read it back"));
+  if (!settings_.direct) return hufblock::Source::fd(fd());
+  DirectReader& reader = reader_.emplace(fd(), status->st_size, hufblock::resolve(settings_.codec).threads);
+  return hufblock::Source::random(std::bind_front(&DirectReader::read_at, &reader), status->st_size);
+}
+
+// A file that we have not made may have other writers, whose bytes a direct write could cover.
+void Output::leave_cache() const {
+  const std::optional<FileStatus> status = status_of(fd());
+  if (!status || !S_ISREG(status->st_mode)) return;
+  if (!write_back_and_evict(fd())) fail(with_errno("write error"));
+  if (settings_.verbosity != Verbosity::verbose || !writer_->used_the_cache()) return;
+  say(name() + ": " + (is_new_file() ? kDirectRefused : "is not a new file, so it went through the page cache"));
+}
+
+void Output::commit(bool durable) {
+  reader_.reset();
+  if (!writer_->finish()) fail(with_errno("write error"));
+  if (settings_.direct) leave_cache();
   committed_ = true;
   if (in_place_ && !in_place_.close()) fail(with_errno("cannot close"));
   if (staged_) publish(durable);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "args/settings.hpp"
+#include "direct/reader.hpp"
 #include "files/data_writer.hpp"
 #include "files/directories.hpp"
 #include "files/guard.hpp"
@@ -32,6 +33,9 @@ class Output {
   void write(hufblock::Bytes bytes);
   [[nodiscard]] hufblock::Sink sink();
 
+  // Completes the writes to a new file, and gives its content. The source must not outlive this output.
+  [[nodiscard]] hufblock::Source written();
+
   // With `durable`, a new file is on disk when this returns.
   void commit(bool durable);
 
@@ -45,6 +49,7 @@ class Output {
   void stage(const std::optional<FileStatus>& existing);
   void check_replaceable(const FileStatus& existing) const;
   void prepare_in_place();
+  void leave_cache() const;
   void publish(bool durable);
 
   const Input& input_;
@@ -55,6 +60,7 @@ class Output {
   std::vector<MissingDirectory> missing_directories_;
   Descriptor in_place_;
   std::optional<DataWriter> writer_;  // set once the descriptor is open
+  std::optional<DirectReader> reader_;
   bool committed_ = false;
 };
 

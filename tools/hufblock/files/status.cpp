@@ -1,5 +1,7 @@
 #include "files/status.hpp"
 
+#include <fcntl.h>
+
 #include <chrono>
 #include <ctime>
 #include <thread>
@@ -10,6 +12,10 @@ namespace {
 bool same_time(const timespec& a, const timespec& b) { return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec; }
 
 }  // namespace
+
+Descriptor reopen(int fd, int flags) {
+  return Descriptor(open(("/proc/self/fd/" + std::to_string(fd)).c_str(), flags));
+}
 
 std::optional<FileStatus> status_of(int fd) {
   FileStatus status{};

@@ -34,6 +34,9 @@ class Descriptor {
   int fd_;
 };
 
+// Opens the file of `fd` again, with flags of its own. It needs /proc.
+Descriptor reopen(int fd, int flags);
+
 // Each gives nothing, and sets errno, on failure. The last describes a symbolic link itself.
 std::optional<FileStatus> status_of(int fd);
 std::optional<FileStatus> status_of(const std::string& path);

@@ -37,6 +37,7 @@ _hufblock() {
     --null
     --base
     -f --force
+    --direct
     -k --keep
     --rm
     --no-sparse

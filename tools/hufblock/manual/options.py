@@ -66,6 +66,11 @@ SECTIONS = {
             "Replace outputs, follow links, use a terminal",
             "It also compresses names that already have a suffix, and writes over a block device.",
         ),
+        Option(
+            "--direct",
+            "Read and write files past the page cache",
+            "It is for files that are larger than memory. With `--bench`, it also times the file's disk.",
+        ),
         Option("-k --keep", "Keep sources (the default)"),
         Option("--rm", "Remove each source once its output is on disk"),
         Option(

@@ -8,6 +8,7 @@
 #include <limits>
 #include <tuple>
 
+#include "reports/disk_bench.hpp"
 #include "reports/json.hpp"
 #include "terminal/console.hpp"
 #include "terminal/errors.hpp"
@@ -65,6 +66,7 @@ class Bench {
       : sample_(std::move(sample)), packed_(hufblock::compress_bound(sample_.size())), restored_(sample_.size()) {}
 
   [[nodiscard]] size_t size() const { return sample_.size(); }
+  [[nodiscard]] hufblock::Bytes sample() const { return sample_; }
 
   double memcpy_speed() {
     return best_speed(size(), [&] { std::memcpy(restored_.data(), sample_.data(), size()); });
@@ -172,11 +174,12 @@ const std::string& main_method(const Methods& methods) {
   return std::ranges::max_element(methods, {}, &Methods::value_type::second)->first;
 }
 
-std::string megabytes(double speed) { return grouped(std::llround(speed / 1e6)); }
-
 }  // namespace
 
 void bench(const Input& input, const Settings& settings) {
+  if (settings.direct && (input.item().is_stdin() || !input.is_regular())) {
+    throw FileError(input.name(), "is not a named regular file, so --direct has no disk to time");
+  }
   Bench runner(read_sample(input));
   BenchReport report;
   report.name = input.item().path;
@@ -202,6 +205,7 @@ void bench(const Input& input, const Settings& settings) {
   report.recommended_flags =
       fmt::format("-T{} -B{}", report.recommended.threads, size_argument(report.recommended.block_size));
   if (settings.codec.level != 0) report.recommended_flags += fmt::format(" -{}", settings.codec.level);
+  if (settings.direct) print_text(disk_text(report.disk.emplace(time_disk(input, runner.sample(), report))));
   print(settings.json ? json_line(report)
                       : fmt::format("Every round trip was exact. Recommended flags: {}\n", report.recommended_flags));
 }

@@ -45,6 +45,22 @@ Json describe(const Measurement& measurement) {
           {"decompress_bytes_per_second", static_cast<uint64_t>(measurement.decompress_speed)}};
 }
 
+Json describe(const DiskReport& disk) {
+  const auto speeds = [](const DiskSpeeds& mode) -> Json {
+    return {{"read_bytes_per_second", static_cast<uint64_t>(mode.read)},
+            {"write_bytes_per_second", static_cast<uint64_t>(mode.write)}};
+  };
+  const auto limit = [](const Limit& job) -> Json {
+    return {{"limit", job.is_disk ? "disk" : "cpu"},
+            {"disk_bytes_per_second", static_cast<uint64_t>(job.disk_speed)},
+            {"threads", job.threads}};
+  };
+  return {{"buffered", speeds(disk.buffered)},
+          {"direct", disk.direct ? speeds(*disk.direct) : Json()},
+          {"compress", limit(disk.compress)},
+          {"decompress", limit(disk.decompress)}};
+}
+
 }  // namespace
 
 std::string json_line(const std::vector<ListReport>& reports) {
@@ -97,6 +113,7 @@ std::string json_line(const BenchReport& report) {
   for (const Measurement& measurement : report.measurements) object["results"].push_back(describe(measurement));
   object["recommended"] = describe(report.recommended);
   object["recommended"]["flags"] = report.recommended_flags;
+  if (report.disk) object["disk"] = describe(*report.disk);
   return dump(object) + '\n';
 }
 

@@ -61,6 +61,26 @@ struct Measurement {
   Methods methods{};
 };
 
+// In bytes a second.
+struct DiskSpeeds {
+  double read = 0;
+  double write = 0;
+};
+
+// What bounds a job that reads from a disk and writes to it.
+struct Limit {
+  bool is_disk = false;   // or else the CPU
+  double disk_speed = 0;  // in original bytes a second
+  uint32_t threads = 0;   // that reach it
+};
+
+struct DiskReport {
+  DiskSpeeds buffered;
+  std::optional<DiskSpeeds> direct;  // unless the file system refuses
+  Limit compress;
+  Limit decompress;
+};
+
 struct BenchReport {
   std::string name;
   uint64_t bytes = 0;
@@ -68,6 +88,7 @@ struct BenchReport {
   std::vector<Measurement> measurements;
   Measurement recommended;
   std::string recommended_flags;
+  std::optional<DiskReport> disk;
 };
 
 }  // namespace hfb::cli

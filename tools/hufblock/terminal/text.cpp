@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cctype>
 #include <charconv>
+#include <cmath>
 #include <cwchar>
 #include <cwctype>
 #include <limits>
@@ -118,5 +119,7 @@ Fitted fit_columns(std::string_view text, size_t columns) {
 }
 
 bool locale_is_utf8() { return std::string_view(nl_langinfo(CODESET)) == "UTF-8"; }
+
+std::string megabytes(double speed) { return grouped(std::llround(speed / 1e6)); }
 
 }  // namespace hfb::cli

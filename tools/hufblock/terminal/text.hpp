@@ -38,4 +38,7 @@ Fitted fit_columns(std::string_view text, size_t columns);
 
 bool locale_is_utf8();
 
+// A speed in bytes a second, as whole millions.
+std::string megabytes(double speed);
+
 }  // namespace hfb::cli
