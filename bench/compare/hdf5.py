@@ -30,19 +30,22 @@ FILTERS = {
 }
 
 
-def coder(keywords: Any, element: np.dtype[Any], chunk_size: int) -> Coder:
-    """With no cache of chunks, each one passes through the filter within the call that is timed."""
-    words = element if element.kind in "iuf" else np.dtype(f"u{element.itemsize}")  # HDF5 has no bfloat16
-    files: list[h5py.File] = []
+def coder(file: h5py.File, keywords: Any, given: inputs.Input, chunk_size: int) -> Coder:
+    """The dataset and the array that it is read into are used again, so that the time is not that of fresh memory."""
+    words = given.element if given.element.kind in "iuf" else np.dtype("u2")  # HDF5 has no bfloat16
+    restored = np.empty(len(given.data) // words.itemsize, words)
+    chunks = (min(chunk_size // words.itemsize, len(restored)),)
+    dataset = file.create_dataset(str(len(file)), restored.shape, words, chunks=chunks, **keywords)
 
     def write(data: bytearray) -> Any:
-        files[:] = [h5py.File(f"{time.time_ns()}", "w", driver="core", backing_store=False, rdcc_nbytes=0)]
-        array = np.frombuffer(data, words)
-        chunks = (min(chunk_size // words.itemsize, len(array)),)
-        dataset = files[0].create_dataset("x", data=array, chunks=chunks, **keywords)
+        dataset.write_direct(np.frombuffer(data, words))
         return np.empty(dataset.id.get_storage_size(), np.uint8)  # the race asks only for its length
 
-    return Coder(write, lambda _: files[0]["x"][...])
+    def read(_: Any) -> Any:
+        dataset.read_direct(restored)
+        return restored
+
+    return Coder(write, read)
 
 
 def main() -> None:
@@ -61,8 +64,10 @@ def main() -> None:
     for label, chunk_size in CHUNK_SIZES.items():
         results: list[dict[str, Score]] = []
         for array in arrays:
-            coders = {name: coder(keywords, array.element, chunk_size) for name, keywords in FILTERS.items()}
-            results.append(race(array.data, coders, arguments.rounds, time.process_time))
+            # With no cache of chunks, each one passes through its filter within the call that is timed.
+            with h5py.File("in memory", "w", driver="core", backing_store=False, rdcc_nbytes=0) as file:
+                coders = {name: coder(file, keywords, array, chunk_size) for name, keywords in FILTERS.items()}
+                results.append(race(array.data, coders, arguments.rounds, time.process_time))
         for name in FILTERS:
             size, write, read = (
                 statistics.geometric_mean(getattr(scores[name], field) for scores in results)

@@ -20,7 +20,10 @@ hufblock_decoded PushDecoder::decode(Bytes src, MutableBytes dst) {
 void PushDecoder::finish() {
   const Turn turn(busy_, "decoder");
   unless_failed(error_, [&] {
-    if (const Place* place = parser_.peek(true)) fail_cut_short(*place);
+    const Place* place = parser_.peek(true);
+    if (place == nullptr) return;
+    config_.check_output(place->content_end());  // as every other reader does before it reads the record
+    fail_cut_short(*place);
   });
   finished_ = true;
 }

@@ -131,6 +131,28 @@ inline Outcome read_in_pieces(const Source& source, size_t piece, const Options&
   });
 }
 
+// Pushes `piece` bytes at a time, with `room` bytes for each call's output. `frame_ends` gets how much input had been
+// taken at the end of each frame.
+inline Outcome pushed(const Data& input, size_t piece, size_t room, const Options& options = {},
+                      std::vector<size_t>* frame_ends = nullptr) {
+  return attempt([&](Data& output) {
+    hufblock::Decoder decoder(options);
+    Data buffer(room);
+    for (size_t taken = 0; taken < input.size();) {
+      const size_t end = taken + std::min(piece, input.size() - taken);
+      Decoded step{};
+      do {
+        step = decoder.decode({input.data() + taken, end - taken}, buffer);
+        taken += step.src_used;
+        output.insert(output.end(), buffer.begin(), buffer.begin() + step.dst_size);
+        if (frame_ends != nullptr && step.state == HUFBLOCK_DECODER_FRAME_END) frame_ends->push_back(taken);
+      } while (step.state != HUFBLOCK_DECODER_NEEDS_INPUT);
+      if (taken != end) throw std::logic_error("the decoder asks for input and has not taken all");
+    }
+    decoder.finish();
+  });
+}
+
 inline Outcome extracted(const Source& source, const Options& options = {}) {
   return attempt([&](Data& output) { Archive(source, options).extract(0, UINT64_MAX, into(output)); });
 }

@@ -10,36 +10,6 @@ namespace pushing {
 
 constexpr uint32_t kBlockSize = 4096;
 
-struct Pushed {
-  Data content;
-  std::vector<size_t> frame_ends;  // how much input had been taken at each
-  Status status = HUFBLOCK_OK;
-};
-
-// Pushes `piece` bytes at a time, with `room` bytes for each call's output.
-Pushed push(const Data& input, size_t piece, size_t room, const Options& options = {}) {
-  Pushed result;
-  try {
-    Decoder decoder(options);
-    Data output(room);
-    for (size_t taken = 0; taken < input.size();) {
-      const size_t end = taken + std::min(piece, input.size() - taken);
-      Decoded step{};
-      do {
-        step = decoder.decode(Bytes(input).subspan(taken, end - taken), output);
-        taken += step.src_used;
-        result.content.insert(result.content.end(), output.begin(), output.begin() + step.dst_size);
-        if (step.state == HUFBLOCK_DECODER_FRAME_END) result.frame_ends.push_back(taken);
-      } while (step.state != HUFBLOCK_DECODER_NEEDS_INPUT);
-      if (taken != end) throw std::logic_error("it asks for input and has not taken all");
-    }
-    decoder.finish();
-  } catch (const Error& error) {
-    result.status = error.status();
-  }
-  return result;
-}
-
 const Data& original() {
   static const Data data = samples::skewed(3 * kBlockSize + 123, 7);
   return data;
@@ -54,11 +24,13 @@ TEST_CASE("pushed pieces of any size give the content, and each frame's end is r
   const size_t piece = GENERATE(1, 7, 33, 5000, 1 << 20);
   const size_t room = GENERATE(1, 4095, 4096, 100'000);
   const Data empty = compress(Data());
-  const Pushed result = push(frames::join({archive(), empty, archive(), Data(piece % 100, 0)}), piece, room);
+  std::vector<size_t> frame_ends;
+  const Outcome result =
+      pushed(frames::join({archive(), empty, archive(), Data(piece % 100, 0)}), piece, room, {}, &frame_ends);
   CHECK(result.status == HUFBLOCK_OK);
-  CHECK((result.content == frames::join({original(), original()})));
+  CHECK((result.output == frames::join({original(), original()})));
   const size_t size = archive().size();
-  CHECK(result.frame_ends == std::vector<size_t>{size, size + empty.size(), 2 * size + empty.size()});
+  CHECK(frame_ends == std::vector<size_t>{size, size + empty.size(), 2 * size + empty.size()});
 }
 
 TEST_CASE("a pushed block comes out as soon as its last byte is in") {
@@ -86,30 +58,26 @@ TEST_CASE("pushed input that is cut or damaged gives what a stream gives") {
     damaged[place] ^= 0x10;
     for (const Data& input : {frames::slice(whole, 0, place), damaged}) {
       CAPTURE(place, input.size());
-      Data content;
-      Status status = HUFBLOCK_OK;
-      try {
-        decompress_stream(stream_of(input), into(content));
-      } catch (const Error& error) {
-        status = error.status();
+      for (const Options& options : {Options{}, Options{.max_output = kBlockSize}}) {
+        const Outcome expected = unpacked(stream_of(input), options);
+        const Outcome result = pushed(input, 13, 1000, options);
+        CHECK((result.status == expected.status && result.output == expected.output));
       }
-      const Pushed result = push(input, 13, 1000);
-      CHECK((result.status == status && result.content == content));
     }
   }
 }
 
 TEST_CASE("a pushing decoder keeps to its options") {
-  const Pushed capped = push(archive(), 1000, 1000, {.max_output = 2 * kBlockSize + 1});
-  CHECK((capped.status == HUFBLOCK_ERROR_LIMIT && capped.content == frames::slice(original(), 0, 2 * kBlockSize)));
+  const Outcome capped = pushed(archive(), 1000, 1000, {.max_output = 2 * kBlockSize + 1});
+  CHECK((capped.status == HUFBLOCK_ERROR_LIMIT && capped.output == frames::slice(original(), 0, 2 * kBlockSize)));
 
   const Base base(Source::memory(original()), "base");
   const Data against = compress(original(), {.base = &base});
-  CHECK((push(against, 10, 1000, {.base = &base}).content == original()));
-  CHECK(push(against, 10, 1000).status == HUFBLOCK_ERROR_BASE);
+  CHECK((pushed(against, 10, 1000, {.base = &base}).output == original()));
+  CHECK(pushed(against, 10, 1000).status == HUFBLOCK_ERROR_BASE);
 
   uint64_t produced = 0;
-  push(archive(), 1000, 1000, {.progress = [&](uint64_t, uint64_t bytes_out) { produced = bytes_out; }});
+  pushed(archive(), 1000, 1000, {.progress = [&](uint64_t, uint64_t bytes_out) { produced = bytes_out; }});
   CHECK(produced == original().size());
 }
 

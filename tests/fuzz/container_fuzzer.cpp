@@ -51,7 +51,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   });
   expect(one_shot.status == strict.status && one_shot.gave_prefix_of(strict.output), "the one-shot call agrees");
   for (const Outcome& other :
-       {unpacked(stream_of(file, 1 + size % 97), options), read_in_pieces(random_of(file), 1000 + size, options)}) {
+       {unpacked(stream_of(file, 1 + size % 97), options), read_in_pieces(random_of(file), 1000 + size, options),
+        pushed(file, 1 + size % 89, 1000 + size, options)}) {
     expect(other.status == strict.status && other.output == strict.output, "every source and reader agrees");
   }
   check_by_the_document(file, strict);
