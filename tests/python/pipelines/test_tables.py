@@ -124,6 +124,7 @@ def test_duckdb_reads_names_and_patterns_in_any_store(place, database, kind):
 def test_datasets_reads_names_and_patterns_in_any_store(place, datasets, kind, streaming):
     place.fill({f"a.{kind}.hfb": hufblock.compress(FORMATS[kind])})
     urls = [f"hufblock://::{place.url(f'a.{kind}.hfb')}", f"hufblock://::{place.url(f'*.{kind}')}"]
+    urls += [f"hufblock::{place.url(name)}" for name in (f"a.{kind}.hfb", f"*.{kind}")]
     if "file" in place.raw.protocol:
         urls += [f"hufblock://{place / name}" for name in (f"a.{kind}", f"a.{kind}.hfb", f"*.{kind}")]
         decoy = Path(place.root.lstrip("/"), f"a.{kind}.hfb")  # the same path, taken as a relative one
@@ -133,6 +134,13 @@ def test_datasets_reads_names_and_patterns_in_any_store(place, datasets, kind, s
         assert (
             columns_of_rows(datasets.load_dataset(kind, data_files=url, split="train", streaming=streaming)) == COLUMNS
         )
+
+
+@pytest.mark.slow
+def test_datasets_streams_from_a_web_server(web, tmp_path, datasets):
+    (tmp_path / "a.csv.hfb").write_bytes(hufblock.compress(CSV))
+    for url in (f"hufblock::{web.url}/a.csv.hfb", f"hufblock://::{web.url}/a.csv.hfb"):
+        assert columns_of_rows(datasets.load_dataset("csv", data_files=url, split="train", streaming=True)) == COLUMNS
 
 
 def test_a_relative_url_is_never_taken_for_an_absolute_one(on_file):

@@ -10,8 +10,8 @@ from typing import Any
 from fsspec.implementations.chained import ChainedFileSystem
 from fsspec.utils import glob_translate, stringify_path
 
-from .._open.callers import is_called_from
 from .._open.files import SUFFIX
+from . import datasets
 from .names import Names, long_form
 from .plans import Plan, check_distinct
 from .store import Entry, Store, is_folder, os_error
@@ -40,13 +40,9 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
     def _clean(self, path: Any) -> str:
         """The path as the store spells it, with any suffix kept."""
         name = stringify_path(path).removeprefix("hufblock::").removeprefix("hufblock://").removeprefix("::")
-        if self._store.is_local and not name.startswith("/") and self._has_lost_its_root(name):
+        if self._store.is_local and not name.startswith("/") and datasets.is_opening() and self._names.find("/" + name):
             name = "/" + name
         return str(self.fs._strip_protocol(name).rstrip("/") or self.root_marker)
-
-    def _has_lost_its_root(self, name: str) -> bool:
-        """Hugging Face's datasets passes a URL through pathlib before it opens it, which makes "///" into "//"."""
-        return is_called_from("datasets.utils.file_utils", "xopen") and self._names.find("/" + name) is not None
 
     def _shown(self, path: Any) -> Any:
         if isinstance(path, list):
@@ -105,8 +101,13 @@ class ArchiveTree(ChainedFileSystem):  # type: ignore[misc]
 
     def glob(self, path: str, maxdepth: int | None = None, **kwargs: Any) -> Any:
         """A pattern that ends in .hfb is matched against the store's names, and any other against the shown ones."""
-        path = stringify_path(path)
         detail = kwargs.pop("detail", False)
+        found = self._glob(stringify_path(path), maxdepth, detail, kwargs)
+        if detail and datasets.is_listing():
+            return {f"hufblock://{name}": entry for name, entry in found.items()}
+        return found
+
+    def _glob(self, path: str, maxdepth: int | None, detail: bool, kwargs: dict[str, Any]) -> Any:
         if not has_magic(path) or not path.endswith(SUFFIX):
             return super().glob(path, maxdepth, detail=detail, **{"sizes": detail, **kwargs})
 

@@ -1,5 +1,6 @@
 """Coding piece by piece, for callers who have the pieces in hand, in the manner of zlib, lzma and compression.zstd."""
 
+import io
 import operator
 import sys
 import threading
@@ -125,16 +126,15 @@ class Decompressor:
 
     def _decode(self, data: Data, limit: int) -> tuple[bytes, int]:
         """The content, and how much of `data` was used."""
-        pieces: list[bytes] = []
+        content = io.BytesIO()
         used = 0
         while True:
             # With no room the decoder goes as far as its next content, so memory is taken only when there is some.
             _, used, self._state = self._decoder.decode(data, used, 0)
             if self._state != _core.Decoder.AGAIN or limit == 0:
-                return b"".join(pieces), used
+                return content.getvalue(), used
             piece, used, self._state = self._decoder.decode(data, used, min(limit, PIECE_SIZE))
-            pieces.append(piece)
-            limit -= len(piece)
+            limit -= content.write(piece)
 
 
 def bytes_view(data: Data) -> memoryview:
