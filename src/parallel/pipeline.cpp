@@ -1,9 +1,9 @@
 #include "parallel/pipeline.hpp"
 
-#include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
@@ -12,6 +12,15 @@
 #include <thread>
 #include <utility>
 #include <vector>
+
+// The system's oneTBB is not built with ThreadSanitizer, which thus cannot see it hand its filters to other threads.
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((no_sanitize("thread"))), apply_to = function)
+#endif
+#include <oneapi/tbb/parallel_pipeline.h>
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
 
 namespace hfb::parallel {
 namespace {
@@ -23,6 +32,9 @@ constexpr size_t kTokensToSpare = SIZE_MAX / 2;
 // A claim that waits takes no other task. If no step runs for this long, oneTBB has dropped its tokens for lack of
 // memory, or a thread of the host's has gone back to its own work with a commit in its queue.
 constexpr std::chrono::milliseconds kStall{100};
+
+// It only shows ThreadSanitizer that a pipeline's mutex is made before another thread takes it.
+constinit std::atomic<unsigned> pipelines_made = 0;
 
 // A job on its way through the filters.
 struct Token {
@@ -43,6 +55,7 @@ class Filters {
       tokens_[job].job = job;
       free_.push_back(&tokens_[job]);
     }
+    pipelines_made.fetch_add(1, std::memory_order_release);
   }
 
   // Null ends the pipeline.
@@ -52,11 +65,9 @@ class Filters {
     bool claimed = false;
     attempt(*token, [&] { claimed = steps_.claim(token->job); });
     if (claimed) return token;
-    // Inside oneTBB it would yield as it waits, which on a busy machine delays the call by a whole time slice.
-    if (std::this_thread::get_id() == caller_) {
-      std::unique_lock lock(mutex_);
-      wait_until(lock, [&] { return free_.size() + 1 == tokens_.size(); });
-    }
+    // Inside oneTBB the caller would yield as it waits, which on a busy machine delays it by a whole time slice.
+    Lock lock(mutex_);
+    if (std::this_thread::get_id() == caller_) wait_until(lock, [&] { return free_.size() + 1 == tokens_.size(); });
     return nullptr;
   }
 
@@ -88,6 +99,12 @@ class Filters {
  private:
   using Lock = std::unique_lock<std::mutex>;
 
+  // For the start of a filter, which may be this thread's first sight of the pipeline.
+  Lock enter() {
+    [[maybe_unused]] const unsigned made = pipelines_made.load(std::memory_order_acquire);
+    return Lock(mutex_);
+  }
+
   // False after a stall.
   template <class Condition>
   bool wait_until(Lock& lock, const Condition& holds) {
@@ -98,7 +115,7 @@ class Filters {
   }
 
   Token* take_token() {
-    Lock lock(mutex_);
+    Lock lock = enter();
     stalled_ = !wait_until(lock, [&] { return error_ || (!free_.empty() && free_seats_ != 0); });
     if (stalled_ || error_) return nullptr;
 
@@ -115,7 +132,7 @@ class Filters {
   // Takes a step, unless this job or an earlier one has failed. Returns whether it threw.
   template <class Step>
   bool attempt(const Token& token, const Step& step) {
-    std::unique_lock lock(mutex_);
+    Lock lock = enter();
     if (token.turn >= failed_turn_) return false;
     ++steps_running_;
     lock.unlock();
