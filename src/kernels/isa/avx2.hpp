@@ -91,6 +91,14 @@ struct Avx2 : XsimdVectors<xsimd::avx2>, ShuffleLists<Sse>, YmmOperations {
     return ones;
   }
 
+  HFB_INLINE static Vec<uint64_t> wide_products(Vec<uint64_t> v, uint32_t factor) {
+    return _mm256_mul_epu32(v, splat(factor));
+  }
+
+  HFB_INLINE static Vec<uint16_t> high_products(Vec<uint16_t> v, uint16_t factor) {
+    return _mm256_mulhi_epu16(v, splat(factor));
+  }
+
   HFB_INLINE static void zip(Bytes even, Bytes odd, Bytes& first, Bytes& second) {
     first = _mm256_unpacklo_epi8(even, odd);
     second = _mm256_unpackhi_epi8(even, odd);

@@ -13,6 +13,8 @@
 //   zip, unzip                     interleave the bytes of two vectors, and back
 //   after_zips, before_unzips      put 128-bit parts in order, where zip and unzip stay inside them
 //   running_sum<T>, splat_last<T>  for undoing differences
+//   wide_products(v, factor)       of the low half of each 64-bit number
+//   high_products(v, factor)       the high half of each 16-bit number's product
 //
 // And on 32 bytes, whatever the size of a vector:
 //
@@ -21,6 +23,11 @@
 //   copy_32(to, from)              reads all of them before it writes any
 //   append_fields(...)             for 8 numbers: shifts a lead up by a width, fills in bits, and takes off a bias
 //   place_of_largest(lanes)        the first index of the largest of 32 16-bit numbers
+//
+// And on 16 bytes:
+//
+//   top_bits_16(v)                 one bit for each byte, all of which are 00 or FF
+//   pick_16(v, picks)              for each pick, that byte of v, or 0 for a pick of 80
 #pragma once
 
 #include "base/assert.hpp"
@@ -50,6 +57,8 @@ struct PlainVector {
 
 template <class T, size_t Size>
 using PlainVec = typename PlainVector<T, Size>::Type;
+
+using Sixteen = PlainVec<uint8_t, 16>;
 
 template <class T>
 HFB_INLINE T read(const void* from) {

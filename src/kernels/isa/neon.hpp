@@ -96,6 +96,19 @@ struct Neon : XsimdVectors<xsimd::neon64>, ShuffleLists<NeonHalf>, WholeVectorZi
     return ~mask_of(in, [&](uint8x16_t v) { return vceqq_u8(v, value); });
   }
 
+  HFB_INLINE static Sixteen pick_16(Sixteen v, Sixteen picks) {
+    return Sixteen(vqtbl1q_u8(uint8x16_t(v), uint8x16_t(picks)));
+  }
+
+  HFB_INLINE static Vec<uint64_t> wide_products(Vec<uint64_t> v, uint32_t factor) {
+    return vmull_n_u32(vmovn_u64(v), factor);
+  }
+
+  HFB_INLINE static Vec<uint16_t> high_products(Vec<uint16_t> v, uint16_t factor) {
+    return vuzp2q_u16(vreinterpretq_u16_u32(vmull_n_u16(vget_low_u16(v), factor)),
+                      vreinterpretq_u16_u32(vmull_high_n_u16(v, factor)));
+  }
+
   // A table instruction picks the four bytes that hold each field. The multiplication sums the widths before it.
   HFB_INLINE static void append_fields(uint32_t bias, const uint8_t* bits, size_t& position, const uint8_t* widths,
                                        const uint8_t* leads, uint32_t* out) {

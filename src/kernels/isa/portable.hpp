@@ -65,6 +65,18 @@ struct Portable : WholeVectorZips, WordOperations {
     return reinterpret_cast<Vec<T>>(v);
   }
 
+  HFB_INLINE static Sixteen pick_16(Sixteen v, Sixteen picks) {
+    Sixteen picked{};
+    for (size_t i = 0; i < 16; ++i) picked[i] = v[picks[i] % 16];
+    return picked & as<uint8_t>(picks < 16);
+  }
+
+  HFB_INLINE static Halves wide_products(Halves v, uint32_t factor) { return (v & UINT32_MAX) * factor; }
+
+  HFB_INLINE static Vec<uint16_t> high_products(Vec<uint16_t> v, uint16_t factor) {
+    return __builtin_convertvector(__builtin_convertvector(v, PlainVec<uint32_t, 32>) * factor >> 16, Vec<uint16_t>);
+  }
+
   template <unsigned Bits>
   struct Lookup {
     const uint8_t* table;

@@ -34,6 +34,11 @@ struct WordOperations {
     write(to + 16, second);
   }
 
+  HFB_INLINE static uint32_t top_bits_16(Sixteen v) {
+    const auto halves = reinterpret_cast<PlainVec<uint64_t, 16>>(v);
+    return gather_bits(halves[0]) | uint32_t{gather_bits(halves[1])} << 8;
+  }
+
   HFB_INLINE static size_t place_of_largest(const uint16_t* lanes) {
     uint32_t most = 0;
     for (uint32_t i = 0; i < 32; ++i) most = larger(most, uint32_t{lanes[i]} << 8 | (31 - i));

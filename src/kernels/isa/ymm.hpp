@@ -24,6 +24,12 @@ struct YmmOperations {
 
   HFB_INLINE static void copy_32(uint8_t* to, const uint8_t* from) { write(to, read<__m256i>(from)); }
 
+  HFB_INLINE static uint32_t top_bits_16(Sixteen v) { return static_cast<uint32_t>(_mm_movemask_epi8(__m128i(v))); }
+
+  HFB_INLINE static Sixteen pick_16(Sixteen v, Sixteen picks) {
+    return Sixteen(_mm_shuffle_epi8(__m128i(v), __m128i(picks)));
+  }
+
   // Each field lies in two neighbouring 32-bit words of one load. The multiplication sums the widths before it.
   HFB_INLINE static void append_fields(uint32_t bias, const uint8_t* bits, size_t& position, const uint8_t* widths,
                                        const uint8_t* leads, uint32_t* out) {

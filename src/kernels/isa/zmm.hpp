@@ -27,6 +27,14 @@ struct ZmmOperations : XsimdVectors<xsimd::avx512bw>, YmmOperations {
     return _mm512_cmpneq_epu8_mask(load(in), value);
   }
 
+  HFB_INLINE static Vec<uint64_t> wide_products(Vec<uint64_t> v, uint32_t factor) {
+    return _mm512_mul_epu32(v, splat(factor));
+  }
+
+  HFB_INLINE static Vec<uint16_t> high_products(Vec<uint16_t> v, uint16_t factor) {
+    return _mm512_mulhi_epu16(v, splat(factor));
+  }
+
   // Straight from memory. Left alone, the compiler moves it over from an integer register, once for each use.
   HFB_INLINE static __mmask64 mask_at(const uint8_t* bitmap) {
     __mmask64 mask;

@@ -1,0 +1,52 @@
+// Digits in fixed places, as in a time, to integers and back. One shuffle moves all of a value's digits.
+#pragma once
+
+#include "kernels/loops/rows/digits.hpp"
+
+namespace hfb::kernels {
+namespace {
+
+template <class Isa>
+void parse_patterns(const uint8_t* text, const Span* values, size_t n, const Pattern* patterns, const uint32_t* choices,
+                    int64_t* integers) {
+  DigitBatch<Isa> batch;
+  for (size_t first = 0; first < n; first += kBatch) {
+    const size_t count = smaller(kBatch, n - first);
+    for (size_t i = 0; i < count; ++i) {
+      fetch_ahead(text, values, first + i, n);
+      const Span value = values[first + i];
+      const auto window = read<Sixteen>(text + value.begin + start_of_window(value.end - value.begin));
+      batch.set(i, Isa::pick_16(window & 0x0F, read<Sixteen>(patterns[choices[first + i]].picks)));
+    }
+    batch.join(count);
+    for (size_t i = 0; i < count; ++i) integers[first + i] = static_cast<int64_t>(batch.integer(i));
+  }
+}
+
+template <class Isa>
+size_t print_patterns(const int64_t* integers, size_t n, const Pattern* patterns, const uint32_t* choices,
+                      uint8_t* text, size_t size, size_t limit, uint32_t* ends) {
+  DigitBatch<Isa> batch;
+  for (size_t first = 0; first < n; first += kBatch) {
+    const size_t count = smaller(kBatch, n - first);
+    batch.spell(integers + first, count, false);
+    const Sixteen known = ~read<Sixteen>(first_bytes(kDigits - batch.known()));
+    for (size_t i = 0; i < count; ++i) {
+      const Pattern& pattern = patterns[choices[first + i]];
+      const uint8_t* word = text + pattern.word.begin;
+      const size_t length = pattern.word.end - pattern.word.begin;
+      if (HFB_UNLIKELY(size + length > limit)) return kNoRoom;
+      const size_t window = start_of_window(length);
+      const Sixteen digits = Isa::pick_16(read<Sixteen>(batch.digits(i)) & known, read<Sixteen>(pattern.picks));
+      const Sixteen filled = read<Sixteen>(word + window) | digits;
+      copy_value<Isa>(text + size, word, window);
+      write(text + size + window, filled);
+      size += length;
+      ends[first + i] = static_cast<uint32_t>(size);
+    }
+  }
+  return size;
+}
+
+}  // namespace
+}  // namespace hfb::kernels
