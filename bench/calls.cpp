@@ -94,6 +94,12 @@ void register_calls(const std::vector<Input>& inputs) {
     });
   }
 
+  add("rows", {.name = "3_beside_zstd_3", .level = 3}, inputs,
+      [](size_t size, size_t) { return std::vector{zstd_contestant(size, 3)}; });
+  add("rows", {.name = "6_beside_xz_6", .level = 6}, inputs, [](size_t size, size_t) {
+    return std::vector{zstd_contestant(size, 3), xz_contestant(size, 6)};
+  });
+
   const char* path = std::getenv("HUFBLOCK_RELEASE");
   if (path == nullptr) return;
   const Library release = Library::load(path);

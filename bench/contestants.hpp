@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 #include <hufblock/hufblock.h>
 #include <lz4.h>
+#include <lzma.h>
 #include <zstd.h>
 
 #include <functional>
@@ -94,6 +95,26 @@ inline Contestant zstd_contestant(size_t input_size, int level) {
     ZSTD_decompressDCtx(decoder.get(), out.data(), out.size(), in.data(), in.size());
   };
   return in_pieces("zstd", input_size, kPeerPiece, pack, unpack);
+}
+
+// xz gets the whole input, as its users give it.
+inline Contestant xz_contestant(size_t input_size, uint32_t preset) {
+  const auto pack = [=](In in, Out out) {
+    size_t size = 0;
+    if (lzma_easy_buffer_encode(preset, LZMA_CHECK_CRC64, nullptr, in.data(), in.size(), out.data(), &size,
+                                out.size()) != LZMA_OK)
+      throw std::runtime_error("xz failed");
+    return size;
+  };
+  const auto unpack = [](In in, Out out) {
+    uint64_t memory = UINT64_MAX;
+    size_t read = 0;
+    size_t written = 0;
+    if (lzma_stream_buffer_decode(&memory, 0, nullptr, in.data(), &read, in.size(), out.data(), &written, out.size()) !=
+        LZMA_OK)
+      throw std::runtime_error("xz failed");
+  };
+  return in_pieces("xz", input_size, input_size, pack, unpack);
 }
 
 inline Contestant lz4_contestant(size_t input_size) {

@@ -8,7 +8,7 @@ source "$root/tools/packages.sh"
 
 build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libxxhash-dev libfmt-dev nlohmann-json3-dev)
 test_packages=("${build_packages[@]}" ccache 'libcatch2-dev|catch2' libbenchmark-dev libzstd-dev python3-dev python3-venv
-  liblz4-dev graphviz util-linux-extra hdf5-tools)
+  liblz4-dev liblzma-dev graphviz util-linux-extra hdf5-tools)
 install_test_packages=(git pkgconf dpkg-dev file libcli11-dev)  # the last one is for building release 1.0
 sanitize_packages=(clang libclang-rt-dev llvm)
 lint_packages=(git clang clang-format clang-tidy shellcheck)

@@ -6,6 +6,7 @@ declare -A package_projects=(
   [g++]="a C++20 compiler" [cmake]="CMake 3.21 or later" [ninja-build]=Ninja [libtbb-dev]=oneTBB [libxsimd-dev]=xsimd
   [libxxhash-dev]="xxHash 0.8 or later" [libfmt-dev]=fmt [nlohmann-json3-dev]="nlohmann's JSON"
   ['libcatch2-dev|catch2']="Catch2 2 or 3" [libbenchmark-dev]="Google Benchmark" [libzstd-dev]=zstd [liblz4-dev]=LZ4
+  [liblzma-dev]=liblzma
   [python3-dev]="Python 3.11 or later" [python3-venv]="Python's venv" [util-linux-extra]="util-linux's fincore"
 )
 

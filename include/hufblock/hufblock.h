@@ -92,7 +92,7 @@ typedef struct hufblock_options {
   int (*progress)(void* user, uint64_t bytes_in, uint64_t bytes_out);
   void* progress_user;
   uint32_t level;            /* 1 (fastest) to 9 (smallest); 0: from effort, whose values stand for 3, 1 and 9 */
-  uint32_t compat;           /* 1: write only what release 1.0 can read; 0: use all that this release has */
+  uint32_t compat;           /* 1 or 2: write only what release 1.0 or 1.1 can read; 0: use every method */
   const hufblock_base* base; /* what is compressed against a base can be decompressed only with that base */
   const char* input_name;    /* the input's path: with a folder for a base, it chooses the file of the same name */
 } hufblock_options;

@@ -23,17 +23,17 @@ block::Settings make_settings(const hufblock_options& given) {
   require(given.effort <= HUFBLOCK_EFFORT_BEST, "the effort is not one of HUFBLOCK_EFFORT_*");
   require(given.level <= block::kBestLevel, "the level must be from 1 to 9");
   require(given.filter <= HUFBLOCK_FILTER_DELTA, "the filter is not one of HUFBLOCK_FILTER_*");
-  require(given.compat <= 1, "compat must be 0 or 1");
+  require(given.compat <= 2, "compat must be 0, 1 or 2");
   require(given.width <= kMaxWidth, "the width must be from 1 to 256");
   if (given.width > 8 || std::popcount(given.width) > 1) {
     require(given.filter <= HUFBLOCK_FILTER_NONE,
             "with the planes, float or delta filter the width must be 1, 2, 4 or 8");
-    require(given.compat == 0, "with compat the width must be 1, 2, 4 or 8");
+    require(given.compat != 1, "with compat 1 the width must be 1, 2, 4 or 8");
   }
   return {.level = given.level != 0 ? given.level : kLevelOfEffort[given.effort],
           .filter = static_cast<block::FilterChoice>(given.filter),
           .width = given.width,
-          .compat = given.compat != 0};
+          .compat = static_cast<block::Compat>(given.compat)};
 }
 
 // The caller's options in this release's layout.

@@ -1,4 +1,5 @@
-// Scratch memory for many arrays whose sizes depend on the data. It is kept for reuse, so a warm arena allocates nothing.
+// Scratch memory for many arrays whose sizes depend on the data. It is kept for reuse, so a warm arena allocates
+// nothing.
 #pragma once
 
 #include <algorithm>

@@ -30,6 +30,8 @@ bool is_known_kind(uint8_t kind) {
     case Kind::coded:
     case Kind::extended:
     case Kind::against_base:
+    case Kind::rows:
+    case Kind::rows_against_base:
       return true;
   }
   return false;
@@ -54,11 +56,11 @@ Encoded Encoder::encode(const kernels::Kernel& kernel, const Settings& settings,
   if (alignment != nullptr) {
     if (!against_base) against_base = std::make_unique<AgainstBaseEncoder>(payloads);
     if (const auto size = against_base->encode(kernel, settings, *alignment, src, seed, dst, checksum)) {
-      return {Kind::against_base, *size, checksum.value()};
+      return {against_base->kind(), *size, checksum.value()};
     }
   }
   if (const auto payload = payloads.encode(kernel, settings, src, dst, alignment != nullptr ? nullptr : &checksum)) {
-    return {payload->extended ? Kind::extended : Kind::coded, payload->size, checksum.value()};
+    return {payload->kind, payload->size, checksum.value()};
   }
   std::memcpy(dst.data(), src.data(), src.size());
   return {Kind::stored, src.size(), checksum.value()};
@@ -75,34 +77,34 @@ Decoder& Decoder::operator=(Decoder&&) noexcept = default;
 Decoder::~Decoder() = default;
 
 uint64_t Decoder::decode(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, MutableBytes dst) {
-  HFB_ASSERT(kind != Kind::against_base);
+  HFB_ASSERT(!needs_base(kind));
   if (dst.empty()) fail_corrupt("a block is empty");
   Checksum checksum(kernel, dst.size(), seed);
   if (kind == Kind::stored) {
     decode_stored(payload, dst, checksum);
   } else {
     if (!workspace_) workspace_ = std::make_unique_for_overwrite<Workspace>();
-    workspace_->payloads.decode(kernel, kind == Kind::extended, payload, dst, &checksum);
+    workspace_->payloads.decode(kernel, kind, payload, dst, &checksum);
   }
   return checksum.value();
 }
 
 void Decoder::restore(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, uint64_t checksum,
                       const Base* base, MutableBytes dst) {
-  if (kind != Kind::against_base) {
+  if (!needs_base(kind)) {
     if (decode(kernel, kind, payload, seed, dst) != checksum) fail_corrupt("checksum mismatch");
     return;
   }
   if (!workspace_) workspace_ = std::make_unique_for_overwrite<Workspace>();
   auto& [payloads, against_base] = *workspace_;
   if (!against_base) against_base = std::make_unique<AgainstBaseDecoder>(payloads);
-  against_base->restore(kernel, payload, seed, checksum, base, dst);
+  against_base->restore(kernel, kind, payload, seed, checksum, base, dst);
 }
 
 void describe(Kind kind, Bytes payload, size_t size, const std::function<void(const char*, size_t)>& run) {
   if (kind == Kind::stored) return run("stored", size);
-  if (kind == Kind::against_base) return describe_against_base(payload, size, run);
-  describe_payload(kind == Kind::extended, payload, size, run);
+  if (needs_base(kind)) return describe_against_base(kind, payload, size, run);
+  describe_payload(kind, payload, size, run);
 }
 
 }  // namespace hfb::block

@@ -210,7 +210,8 @@ std::optional<size_t> AgainstBaseEncoder::finish_payload(const Settings& setting
   tail.planes_size = out_.size();
   tail.inner_size = inner ? inner->size : alone.size();
   tail.alone_size = alone.size();
-  tail.inner_kind = !inner ? Kind::stored : inner->extended ? Kind::extended : Kind::coded;
+  tail.inner_kind = inner ? inner->kind : Kind::stored;
+  kind_ = against_base_with(tail.inner_kind);
   const size_t body_size = tail.planes_size + tail.inner_size;
   std::ranges::copy(lists_, &dst[body_size]);
   return body_size + lists_.size() + BaseTail::kSize;

@@ -20,7 +20,11 @@ class AgainstBaseEncoder {
   std::optional<size_t> encode(const kernels::Kernel& kernel, const Settings& settings, Alignment& alignment, Bytes src,
                                uint64_t offset, MutableBytes dst, Checksum& checksum);
 
+  // Of the last payload.
+  [[nodiscard]] Kind kind() const { return kind_; }
+
  private:
+  Kind kind_ = Kind::against_base;
   struct Window;
 
   void encode_window(const Window& window);

@@ -16,6 +16,8 @@ constexpr Cost kCorrectedDoubt = 32;
 // If a stretch comes out unlike the last by one part in this many, the survey has missed a change.
 constexpr Cost kSurprise = 8;
 
+constexpr filter::Options kPlainBytes{.filter = filter::FilterChoice::none};
+
 bool is_same_way(const Candidate& a, const Candidate& b) { return a.family == b.family && a.way == b.way; }
 
 }  // namespace
@@ -41,15 +43,23 @@ void Chooser::start(const kernels::Kernel& kernel, const block::Level& level, co
 
   // Arrays come first, since they always have a candidate, and the others may build on it.
   families_ = {&arrays_.start(span_, level.arrays, options.arrays)};
+  options_.rows = options.rows && level.rows.keys != 0;
+  if (options_.rows)
+    families_.push_back(&rows_.start(span_, level.rows, std::bind_front(&Chooser::encode_stream, this)));
   if (options.matches && level.matches.searches[0].search != nullptr) {
     families_.push_back(&matches_.start(span_, level.matches, std::bind_front(&Chooser::encode_literals, this)));
   }
 }
 
 void Chooser::encode_literals(Bytes literals, bool may_be_array) {
-  if (!literals_) literals_ = std::make_unique_for_overwrite<Chooser>();
-  const Options options{may_be_array ? options_.arrays : filter::Options{.filter = filter::FilterChoice::none}, false};
-  literals_->encode(*span_.kernel, *level_, options, literals, *span_.planes, *span_.out);
+  encode_inner(literals, {may_be_array ? options_.arrays : kPlainBytes, false});
+}
+
+void Chooser::encode_stream(Bytes stream, bool may_match) { encode_inner(stream, {kPlainBytes, may_match}); }
+
+void Chooser::encode_inner(Bytes bytes, const Options& options) {
+  if (!inner_) inner_ = std::make_unique_for_overwrite<Chooser>();
+  inner_->encode(*span_.kernel, *level_, options, bytes, *span_.planes, *span_.out);
 }
 
 void Chooser::encode_up_to(size_t limit) {

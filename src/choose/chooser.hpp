@@ -4,6 +4,7 @@
 #include "choose/levels.hpp"
 #include "search/arrays/family.hpp"
 #include "search/matches/family.hpp"
+#include "search/rows/family.hpp"
 
 namespace hfb::choose {
 
@@ -11,6 +12,7 @@ namespace hfb::choose {
 struct Options {
   filter::Options arrays;
   bool matches = true;
+  bool rows = false;
 };
 
 // Its scratch memory is kept from span to span, and is taken only when a span needs it.
@@ -34,6 +36,7 @@ class Chooser {
   [[nodiscard]] bool has_written() const { return segments_.written() != 0; }
   // Whether any segment is of a type that only an extended block may hold.
   [[nodiscard]] bool used_extensions() const { return segments_.used_extensions(); }
+  [[nodiscard]] bool used_rows() const { return options_.rows && rows_.is_used(); }
 
  private:
   // How far the payload has got.
@@ -58,6 +61,8 @@ class Chooser {
   [[nodiscard]] Mark mark() const { return {*span_.out, segments_.progress()}; }
   void go_to(const Mark& mark) { *span_.out = mark.out, segments_.go_to(mark.progress); }
   void encode_literals(Bytes literals, bool may_be_array);
+  void encode_stream(Bytes stream, bool may_match);
+  void encode_inner(Bytes bytes, const Options& options);
 
   const block::Level* level_ = nullptr;
   Options options_;
@@ -66,6 +71,7 @@ class Chooser {
   filter::SegmentEncoder segments_;
 
   search::ArrayFamily arrays_;
+  search::RowFamily rows_;
   search::MatchFamily matches_;
   std::vector<search::Family*> families_;
 
@@ -74,7 +80,7 @@ class Chooser {
   std::vector<Outcome> lessons_;               // the last of each way, while the stretches stay alike
   search::Cost last_bits_ = 0;                 // what the stretch before came to
   Buffer set_aside_;
-  std::unique_ptr<Chooser> literals_;
+  std::unique_ptr<Chooser> inner_;  // for the bytes within a segment
 };
 
 }  // namespace hfb::choose

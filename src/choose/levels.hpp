@@ -5,6 +5,7 @@
 #include "codec/planes/tuning.hpp"
 #include "search/matches/family.hpp"
 #include "search/price.hpp"
+#include "search/rows/workshop.hpp"
 
 namespace hfb::block {
 
@@ -14,10 +15,12 @@ struct Level {
   search::Cost trial_divisor;
   const huffman::Tuning& entropy;
   const filter::Effort& arrays;
+  const rows::Tuning& rows;
   match::Effort matches;
 };
 
 inline const Level& level_of(const Settings& settings) {
+  using huffman::kBit;
   using huffman::kQuick;
   using huffman::kThorough;
   using huffman::kUsual;
@@ -37,17 +40,22 @@ inline const Level& level_of(const Settings& settings) {
   static constexpr match::Tuning kShallow {&Loops::rows,   18,  6,     4,    1};
   static constexpr match::Tuning kDeep    {&Loops::rows,   19,  6,     8,    1};
   static constexpr match::Tuning kDeepest {&Loops::rows,   19,  6,     24,   2};
+  //                                       keys sample value time    tokens may match
+  static constexpr rows::Tuning kNoRows   {};
+  static constexpr rows::Tuning kHasty    {4,   32,    kBit * 3 / 2, false};
+  static constexpr rows::Tuning kCareful  {8,   16,    kBit / 2,     false};
+  static constexpr rows::Tuning kPatient  {24,  4,     kBit / 8,     true};
   static constexpr Level kLevels[] = {
-      // rate trial entropy   arrays     searches and their lead
-      {{400}, 8,    kQuick,    kFilters, {}},
-      {{400}, 8,    kUsual,    kFew,     {{kSmall}}},
-      {{640}, 16,   kUsual,    kMany,    {{kGreedy}}},
-      {{640}, 32,   kUsual,    kMany,    {{kEager, kGreedy}, 64}},
-      {{640}, 32,   kUsual,    kMany,    {{kPaired, kGreedy}, 64}},
-      {{640}, 32,   kUsual,    kMany,    {{kRoomy, kGreedy}, 64}},
-      {{640}, 64,   kUsual,    kMany,    {{kShallow, kRoomy, kGreedy}, 8}},
-      {{800}, 128,  kUsual,    kAll,     {{kDeep, kRoomy, kGreedy}, 8}},
-      {{800}, 128,  kThorough, kAll,     {{kDeepest, kRoomy, kGreedy}, 8}},
+      // rate trial entropy   arrays     rows      searches and their lead
+      {{400}, 8,    kQuick,    kFilters, kNoRows,  {}},
+      {{400}, 8,    kUsual,    kFew,     kNoRows,  {{kSmall}}},
+      {{640}, 16,   kUsual,    kMany,    kHasty,   {{kGreedy}}},
+      {{640}, 32,   kUsual,    kMany,    kCareful, {{kEager, kGreedy}, 64}},
+      {{640}, 32,   kUsual,    kMany,    kCareful, {{kPaired, kGreedy}, 64}},
+      {{640}, 32,   kUsual,    kMany,    kPatient, {{kRoomy, kGreedy}, 64}},
+      {{640}, 64,   kUsual,    kMany,    kPatient, {{kShallow, kRoomy, kGreedy}, 8}},
+      {{800}, 128,  kUsual,    kAll,     kPatient, {{kDeep, kRoomy, kGreedy}, 8}},
+      {{800}, 128,  kThorough, kAll,     kPatient, {{kDeepest, kRoomy, kGreedy}, 8}},
   };
   // clang-format on
   static_assert(std::size(kLevels) == kBestLevel);

@@ -26,10 +26,11 @@ std::optional<Payload> PayloadEncoder::encode(const kernels::Kernel& kernel, con
   constexpr size_t kWindow = filter::kMaxSegment;
   auto& [planes, chooser] = *stages_;
   const Level& level = level_of(settings);
-  const bool extended = !settings.compat && settings.filter == FilterChoice::automatic;
+  const bool extended = settings.compat != Compat::release_1_0 && settings.filter == FilterChoice::automatic;
+  const bool rows = extended && settings.compat == Compat::none;
   huffman::PayloadWriter out(dst.first(dst.size() - 1));
   planes.start_block(kernel, level.entropy, settings.filter != FilterChoice::none);
-  chooser.start(kernel, level, {{settings.filter, settings.width, extended}, extended}, src, planes, out);
+  chooser.start(kernel, level, {{settings.filter, settings.width, extended}, extended, rows}, src, planes, out);
   for (size_t start = 0; start < src.size();) {
     const size_t limit = std::min(start + kWindow, src.size());
     if (checksum != nullptr) checksum->add(src.subspan(start, limit - start));
@@ -40,13 +41,17 @@ std::optional<Payload> PayloadEncoder::encode(const kernels::Kernel& kernel, con
   if (!chooser.has_written()) return std::nullopt;
   chooser.finish();
   if (out.full()) return std::nullopt;
-  return Payload{out.size(), chooser.used_extensions()};
+  return Payload{out.size(), chooser.used_rows()         ? Kind::rows
+                             : chooser.used_extensions() ? Kind::extended
+                                                         : Kind::coded};
 }
 
 size_t PayloadEncoder::memory_bound(const Settings& settings, size_t block_size) {
   // Planes, lists, streams and tables for a window, and again for its literals.
   constexpr size_t kForWindows = 8 << 20;
-  return kForWindows + search::MatchFamily::memory_bound(level_of(settings).matches, block_size);
+  const Level& level = level_of(settings);
+  return kForWindows + search::MatchFamily::memory_bound(level.matches, block_size) +
+         search::RowFamily::memory_bound(level.rows, block_size);
 }
 
 }  // namespace hfb::block

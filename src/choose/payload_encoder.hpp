@@ -1,4 +1,4 @@
-// Writes the payload of a coded or extended block: a series of segments. An encoder serves one thread at a time,
+// Writes the payload of a block that needs no base: a series of segments. An encoder serves one thread at a time,
 // and keeps its scratch memory from block to block.
 #pragma once
 
@@ -7,12 +7,13 @@
 
 #include "choose/settings.hpp"
 #include "codec/checksum.hpp"
+#include "codec/kind.hpp"
 
 namespace hfb::block {
 
 struct Payload {
   size_t size;
-  bool extended;  // whether any of its segments is of a type that only an extended block may hold
+  Kind kind;  // the earliest that can hold its segments
 };
 
 // Reads a byte of each page, so that the loops can fetch from them.

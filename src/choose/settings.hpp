@@ -11,11 +11,14 @@ inline constexpr unsigned kFastestLevel = 1;
 inline constexpr unsigned kDefaultLevel = 3;
 inline constexpr unsigned kBestLevel = 9;
 
+// The earliest release that must read the blocks. The values are those of the `compat` option.
+enum class Compat : uint8_t { none = 0, release_1_0 = 1, release_1_1 = 2 };
+
 struct Settings {
   unsigned level = kDefaultLevel;
   FilterChoice filter = FilterChoice::automatic;
-  unsigned width = 0;   // bytes in an element; 0 leaves the choice to the encoder
-  bool compat = false;  // write only the kinds of block that version 1.0 reads
+  unsigned width = 0;  // bytes in an element; 0 leaves the choice to the encoder
+  Compat compat = Compat::none;
 };
 
 }  // namespace hfb::block

@@ -1,4 +1,4 @@
-// Reads the payload of a coded or extended block: a series of segments. A decoder serves one thread at a time, and
+// Reads the payload of a block that needs no base: a series of segments. A decoder serves one thread at a time, and
 // keeps its scratch memory from block to block.
 #pragma once
 
@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "codec/checksum.hpp"
+#include "codec/kind.hpp"
 
 namespace hfb::block {
 
@@ -16,7 +17,7 @@ class PayloadDecoder {
 
   // Fills `dst` exactly, and adds it to `checksum` unless that is null. For any payload it stays inside both spans and
   // takes time linear in their sizes. Throws Failure (corrupt).
-  void decode(const kernels::Kernel& kernel, bool extended, Bytes payload, MutableBytes dst, Checksum* checksum);
+  void decode(const kernels::Kernel& kernel, Kind kind, Bytes payload, MutableBytes dst, Checksum* checksum);
 
  private:
   struct Stages;
@@ -28,6 +29,6 @@ using MethodListener = std::function<void(const char* method, size_t length)>;
 
 // Reports each segment of a block of `size` original bytes, from the headers alone. Throws Failure (corrupt) if those
 // are impossible.
-void describe_payload(bool extended, Bytes payload, size_t size, const MethodListener& listener);
+void describe_payload(Kind kind, Bytes payload, size_t size, const MethodListener& listener);
 
 }  // namespace hfb::block

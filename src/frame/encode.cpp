@@ -130,9 +130,9 @@ FrameEncoder::FrameEncoder(const Config& config, io::Sink& sink, std::vector<uin
                            const BlockObserver* observer)
     : config_(config), sink_(sink), trailer_(trailer), observer_(observer) {
   if (config.base != nullptr) {
-    if (config.settings.compat)
+    if (config.settings.compat == block::Compat::release_1_0)
       throw Failure(HUFBLOCK_ERROR_ARGUMENT,
-                    "compat and a base exclude each other: release 1.0 reads no file that needs a base");
+                    "compat 1 and a base exclude each other: release 1.0 reads no file that needs a base");
     alignment_ = config.base->align(*config.kernel, config.input_name);
   }
   // A small frame then takes one allocation.

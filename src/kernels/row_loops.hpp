@@ -1,5 +1,5 @@
 // The loops that take text apart into values, and weave values back into text. Beside the usual slack after each
-// buffer, they may read kSlack bytes before a text.
+// buffer, they may read kSlack bytes before a text, and after an array of spans.
 #pragma once
 
 #include "kernels/kernel.hpp"
@@ -22,7 +22,7 @@ struct WordTable {
   static constexpr unsigned kMostBits = 17;
   static constexpr size_t kMostWords = UINT16_MAX;
 
-  uint16_t* slots;     // 2^bits of them, each 0 or a word's number plus 1
+  uint16_t* slots;  // 2^bits of them, each 0 or a word's number plus 1
   unsigned bits;
   unsigned key_width;  // 1, 2 or 4: how many 64-bit parts of a value are compared in place. Longer values are slower
   uint64_t* keys;      // key_width + 1 for each word, after as many that are all ones
@@ -38,7 +38,7 @@ inline constexpr uint64_t kNumberLimit = 10'000'000'000'000'000;
 
 // How integers are spelled as decimals: the prefix, a sign, whole digits, the point and fraction, and the suffix.
 struct DecimalStyle {
-  static constexpr size_t kLongestPrefix = 7;
+  static constexpr size_t kLongestPrefix = 6;
   static constexpr size_t kLongestSuffix = 8;
   static constexpr size_t kLongestValue = kLongestPrefix + 1 + kDigits + 1 + kLongestSuffix;
 
@@ -65,17 +65,21 @@ struct Pattern {
 using Piece = uint32_t;
 inline constexpr uint32_t kLongPiece = 255;
 
-// A constant, and then the next value of a column.
-struct WeaveHole {
-  const uint8_t* constant;
-  size_t constant_size;
-  const Piece** column;  // moves on with each value
+// Takes the next piece of a column, or the one piece of a constant.
+struct WeaveStep {
+  static constexpr uint32_t kShort = 16;
+
+  const Piece** next;
+  uint32_t moves;  // all ones, or 0 for a constant
+  // Pieces up to this size, kShort or 0, take the quickest copy. Where sizes fall on both sides of kShort, a copy that
+  // serves them all is quicker than a branch that cannot be predicted.
+  uint32_t quick_size;
 };
 
-// After the holes stands one more, for the constant that ends the row.
 struct WeaveShape {
-  const WeaveHole* first;
-  const WeaveHole* last;
+  const WeaveStep* begin;
+  const WeaveStep* end;
+  bool is_plain;  // whether no two of its steps take from the same column
 };
 
 struct Weaving {
@@ -84,16 +88,14 @@ struct Weaving {
   size_t row_count;
   const uint8_t* text;
   const Span* long_pieces;
-  bool has_constants;
-  bool mostly_short;  // whether few values and constants are longer than 16 bytes; it only affects the speed
 };
 
 // An integer is a token, which gives its sign, its size and its first `precision` + 1 bits, and then its other bits.
 inline constexpr unsigned kMostPrecision = 7;
 inline constexpr unsigned kMostRawBits = 56;
 
-// The loops that print or unpack check their room after each batch of values, so they overshoot by up to this much.
-inline constexpr size_t kBatchSlack = 4096;
+// The raw bits are checked for their end after each batch of values, so they are read this much too far at most.
+inline constexpr size_t kBatchSlack = 1024;
 
 // What the loops return when their output has no room, or their input runs out.
 inline constexpr size_t kNoRoom = SIZE_MAX;
@@ -110,8 +112,8 @@ struct RowLoops {
   // One bit for each of 64 * words bytes.
   void (*mark_byte)(const uint8_t* text, size_t words, uint8_t byte, uint64_t* bitmap);
   void (*mark_set)(const uint8_t* text, size_t words, const ByteSet& set, uint64_t* bitmap);
-  // Lists the places of the ones, each plus `offset`.
-  void (*list_ones)(const uint64_t* bitmap, size_t words, uint32_t offset, uint32_t* places);
+  // Lists the places of the ones, each plus `offset`. Their number only affects the speed.
+  void (*list_ones)(const uint64_t* bitmap, size_t words, size_t ones, uint32_t offset, uint32_t* places);
 
   // Gives each value the number of its word. Returns how many it did, which is less than n if the table is full.
   // Among many colliding hashes a word may get a second number, which keeps the time linear.
@@ -126,14 +128,16 @@ struct RowLoops {
   // A missed value gets the integer before it, or 0.
   size_t (*parse_decimals)(const uint8_t* text, const Span* values, size_t n, const DecimalStyle& style,
                            int64_t* integers, uint8_t* missed);
-  // Appends to a text of `size` bytes and returns its new size, up to `limit`. The magnitudes are below kNumberLimit.
+  // Prints from text[size] on, in at most kLongestValue bytes for each value, and returns the text's new size. The
+  // magnitudes are below kNumberLimit. It is quickest from an address that is a multiple of 16.
   size_t (*print_decimals)(const int64_t* integers, size_t n, const DecimalStyle& style, uint8_t* text, size_t size,
-                           size_t limit, Piece* pieces);
+                           Piece* pieces);
 
   // Value i has the pattern choices[i].
   void (*parse_patterns)(const uint8_t* text, const Span* values, size_t n, const Pattern* patterns,
                          const uint32_t* choices, int64_t* integers);
-  // Like print_decimals, for integers that are not negative. It gives the end of each value in the text.
+  // Appends to a text of `size` bytes and returns its new size, up to `limit`. The integers are from 0 to below
+  // kNumberLimit. It gives the end of each value in the text, and `ends` may be `choices`.
   size_t (*print_patterns)(const int64_t* integers, size_t n, const Pattern* patterns, const uint32_t* choices,
                            uint8_t* text, size_t size, size_t limit, uint32_t* ends);
 
@@ -141,6 +145,7 @@ struct RowLoops {
   TokenLoops<int64_t> wide_tokens;
 
   // Writes the rows and returns their size. It is exact on `out`. Unless `ends` is null, it gets the end of each row.
+  // It may be the array of the rows' shapes.
   size_t (*weave)(const Weaving& weaving, uint8_t* out, size_t room, uint32_t* ends);
 };
 

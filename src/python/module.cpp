@@ -51,7 +51,7 @@ void make_options(Options* place, const Base* base, const nb::bytes& input_name,
   options.threads = integer("threads", threads, 0, HUFBLOCK_THREADS_CALLER_ARENA - 1);
   options.block_size = integer("block_size", block_size, 0, UINT32_MAX);
   options.level = integer("level", level, 0, 9);
-  options.compat = integer("compat", compat, 0, 1);
+  options.compat = integer("compat", compat, 0, 2);
   options.effort = hufblock::Effort{choice("effort", effort, {"default", "fast", "best"})};
   options.filter = hufblock::Filter{choice("filter", filter, {"auto", "none", "planes", "float", "delta"})};
   options.width = integer("width", width, 0, UINT32_MAX);

@@ -24,6 +24,8 @@ inline constexpr Ticks kPassTime = 13;
 inline constexpr Ticks kDetourTime = 52;
 // Copying matches.
 inline constexpr Ticks kMatchTime = 10;
+// Putting columns back together as rows, which takes up to twice as long as copying matches does.
+inline constexpr Ticks kRowTime = 110;
 
 // People judge a size by its ratio to another, so a tick is paid for with a share of the size, not with so many bits.
 struct Rate {

@@ -44,7 +44,7 @@ TEST_CASE("bad options are the caller's mistake") {
                                                      {.width = 16, .compat = 1},
                                                      {.width = 257},
                                                      {.level = 10},
-                                                     {.compat = 2},
+                                                     {.compat = 3},
                                                      {.kernel = "abacus"}}) {
     CHECK(status_of([&] { resolve(options); }) == HUFBLOCK_ERROR_ARGUMENT);
   }

@@ -116,7 +116,7 @@ def test_options_may_follow_files_whatever_the_environment():
         ("--filter lz a", "auto, none, planes, float, delta"),
         ("--width 257 a", "1 to 256"),
         ("--width 0 a", "1 to 256"),
-        ("--compat=2 a", "one of 0, 1"),
+        ("--compat=3 a", "one of 0, 1, 2"),
         ("--decomp a", "unknown option --decomp"),
         ("--flush-timeout 1s", "a number from 1"),
         ("--flush-timeout 5 --format hfmn", "cannot be used with --format"),

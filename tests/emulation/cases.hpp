@@ -7,6 +7,7 @@
 
 #include "block/block.hpp"
 #include "format/shapes.hpp"
+#include "support/tables.hpp"
 
 namespace crosscheck {
 
@@ -30,9 +31,9 @@ using Cases = std::vector<Case>;
 
 // How the names of methods start. The cases must reach every one, even the quick ones.
 inline constexpr const char* kMethods[] = {
-    "none",      "sparse",    "planes:",      "float:",       "delta:",      "matches",
-    "decimal:4", "decimal:8", "multiple:",    "predict:",     "dictionary:", "records",
-    "base:same", "base:int:", "base:float:2", "base:float:4", "base:float:8"};
+    "none",      "sparse",    "planes:",      "float:",       "delta:",       "matches",
+    "decimal:4", "decimal:8", "multiple:",    "predict:",     "dictionary:",  "records",
+    "base:same", "base:int:", "base:float:2", "base:float:4", "base:float:8", "rows"};
 
 inline Data walk(size_t size, unsigned width) { return samples::walk(size, width, 60, size); }
 
@@ -95,6 +96,7 @@ inline void add_forced(Cases& cases, size_t size, unsigned level) {
 inline void add_matches(Cases& cases, size_t size) {
   for (unsigned level = kFastestLevel + 1; level <= kBestLevel; ++level) {
     cases.push_back({"log", samples::log_lines(size, level), {.level = level}});
+    cases.push_back({"table", samples::any_table(size + 16384, level), {.level = level}});
     cases.push_back({"copies", samples::copies(size, level, 2 + level, 2 * level), {.level = level}});
   }
 }

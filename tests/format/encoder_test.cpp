@@ -4,6 +4,7 @@
 #include "container/frames.hpp"
 #include "format/readers.hpp"
 #include "format/shapes.hpp"
+#include "support/tables.hpp"
 
 namespace {
 
@@ -97,9 +98,37 @@ TEST_CASE("the plain decoder restores every shape at every level, and meets ever
     }
     if (level == 1) CHECK(met.empty());
   }
+  std::erase_if(met, [](Feature feature) { return feature >= Feature::rows; });
   CHECK(met == plain::Features{Feature::matches, Feature::records, Feature::big_endian, Feature::reference,
                                Feature::dictionary, Feature::decimal, Feature::multiple, Feature::difference,
                                Feature::corrections});
+}
+
+TEST_CASE("the plain decoder restores tables, and meets every form of column and every rule on the way") {
+  plain::Features met = check_restored(samples::bytes_of_text(samples::saved_as(samples::readings(2000, 1))), {});
+  for (uint32_t seed = 0; seed < 14; ++seed) {
+    met.merge(check_restored(samples::any_table(100000, seed), {.threads = 1, .level = 3 + seed % 7}));
+  }
+  for (auto feature = static_cast<int>(Feature::rows); feature <= static_cast<int>(Feature::linked_choices);
+       ++feature) {
+    CAPTURE(feature);
+    CHECK(met.contains(static_cast<Feature>(feature)));
+  }
+}
+
+TEST_CASE("rows take a kind of block that release 1.1 does not have, also against a base, unless compat is 2") {
+  const Data old = samples::weights(200000, 2, 1);
+  const Data table = samples::bytes_of_text(samples::saved_as(samples::readings(3000, 1)));
+  const Data data = frames::join({old, table});
+  const hufblock::Base base(Source::memory(old), "old");
+  const auto kind_with = [&](const Options& options) {
+    CHECK(check_restored(data, options, {{"old", old}}).contains(Feature::rows) == (options.compat == 0));
+    return frames::blocks_of(hufblock::compress(data, options))[0][1];
+  };
+  CHECK(kind_with({}) == plain::kRows);
+  CHECK(kind_with({.compat = 2}) == plain::kExtended);
+  CHECK(kind_with({.base = &base}) == plain::kRowsAgainstBase);
+  CHECK(kind_with({.compat = 2, .base = &base}) == plain::kAgainstBase);
 }
 
 TEST_CASE("the plain decoder restores shapes that follow each other and come again, across segments and blocks") {

@@ -104,7 +104,7 @@ std::vector<Data> examples_in_document() {
 
 // The file of a block with this payload. Its checksum is that of whatever the payload holds, so it hides nothing.
 Data sealed(sealing::Payload payload, plain::Decoder& decoder) {
-  const bool has_tail = payload.kind == plain::kAgainstBase;
+  const bool has_tail = plain::needs_base(payload.kind);
   if (has_tail) sealing::mend_tail(payload.bytes, 0);
   Data content(payload.original_size);
   outcome_of([&] { return content = decoder.decode_payload(payload.kind, payload.bytes, content.size()); });
@@ -190,7 +190,7 @@ TEST_CASE("small files that claim huge sizes, counts or depths are refused under
 
 TEST_CASE("the document's examples decode to what it says") {
   const std::vector<Data> examples = examples_in_document();
-  REQUIRE(examples.size() == 5);
+  REQUIRE(examples.size() == 6);
   plain::Decoder decoder(golden::base());
 
   const Data hi = bytes_of("hi");
@@ -211,6 +211,7 @@ TEST_CASE("the document's examples decode to what it says") {
   Data floats;
   for (const float number : {1.5F, 1.6F, -0.0F}) frames::append(floats, std::bit_cast<uint32_t>(number), 4);
   check_segment(plain::kExtended, examples[3], floats);
+  check_segment(plain::kRows, examples[5], bytes_of("cat,1.75\ndog,2\ncat,-0.25\n"));
 
   const Data old = frames::join({{0x80, 0x3F, 0x80, 0xBF, 0x00, 0x80, 0x00, 0x40}, Data(200)});
   const Data content = frames::join({{'!', 0x81, 0x3F, 0x81, 0xBF, 0x00, 0x00, 0x00, 0x40}, Data(200)});
@@ -249,7 +250,7 @@ TEST_CASE("the library and the plain decoder agree on mutated payloads") {
       }
     }
   }
-  for (const uint8_t kind : {plain::kCoded, plain::kExtended, plain::kAgainstBase}) {
+  for (const uint8_t kind : {plain::kCoded, plain::kExtended, plain::kAgainstBase, plain::kRows}) {
     CHECK(accepted[kind] > 200);
     CHECK(refused[kind] > 200);
   }

@@ -33,7 +33,7 @@ Parts parts_of(Bytes payload) {
   parts.body_check = tail.number(4);
   const uint64_t hash = XXH3_64bits(payload.data() + parts.body.size(), parts.list.size() + kTailSize - 4);
   require(tail.number(4) == low_bytes(hash, 4), "wrong list check");
-  require(parts.inner_kind <= kCoded || parts.inner_kind == kExtended, "unknown inner kind");
+  require(is_known(parts.inner_kind) && !needs_base(parts.inner_kind), "unknown inner kind");
   require(parts.alone_size >= 1 || parts.inner_kind == kStored, "a coded inner payload holds nothing");
   return parts;
 }
@@ -121,8 +121,9 @@ bool passes_body_check(Bytes payload, uint64_t checksum) {
   return parts.body_check == low_bytes(XXH3_64bits_withSeed(parts.body.data(), parts.body.size(), checksum), 4);
 }
 
-Data Decoder::decode_against_base(Bytes payload, size_t original_size) {
+Data Decoder::decode_against_base(uint8_t kind, Bytes payload, size_t original_size) {
   const Parts parts = parts_of(payload);
+  require((kind == kRowsAgainstBase) == (parts.inner_kind == kRows), "the inner kind does not go with the block's");
   Input list(parts.list, "the list ends too early");
   const std::vector<Name> names = read_names(list);
   std::vector<Bytes> files;

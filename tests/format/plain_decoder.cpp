@@ -54,7 +54,7 @@ Data restore(Decoder& decoder, Bytes header, Bytes payload) {
   try {
     Data original = decoder.decode_payload(kind, payload, field(header, 4, 4));
     const bool right = checksum == xxh3(original, field(header, 12, 8));
-    require(right || kind == kAgainstBase, "wrong checksum");
+    require(right || needs_base(kind), "wrong checksum");
     require(right, "the base has other bytes", Fault::base);
     return original;
   } catch (const Refusal& refusal) {
@@ -70,7 +70,7 @@ void read_block(Decoder& decoder, Input& input, Frame& frame) {
   const Bytes header = input.take(32);
   require(passes_check(header, 4), "wrong block header check");
   const bool metadata = kind >= 0x80;
-  require(metadata || kind <= kCoded || kind == kExtended || kind == kAgainstBase, "unknown kind", Fault::unsupported);
+  require(metadata || is_known(kind), "unknown kind", Fault::unsupported);
 
   const uint64_t original_size = field(header, 4, 4);
   const uint64_t payload_size = field(header, 8, 4);

@@ -23,7 +23,10 @@ struct Refusal : std::runtime_error {
   Fault fault;
 };
 
-enum Kind : uint8_t { kStored = 0, kCoded = 1, kExtended = 3, kAgainstBase = 4 };
+enum Kind : uint8_t { kStored = 0, kCoded = 1, kExtended = 3, kAgainstBase = 4, kRows = 6, kRowsAgainstBase = 7 };
+
+inline bool needs_base(uint8_t kind) { return kind == kAgainstBase || kind == kRowsAgainstBase; }
+inline bool is_known(uint8_t kind) { return kind <= kCoded || kind == kExtended || kind == kRows || needs_base(kind); }
 
 // The contents of a base's files, by name. A lone file answers to any name.
 using Base = std::map<std::string, Data>;
@@ -42,6 +45,25 @@ enum class Feature {
   alone_stretch,
   same_stretch,
   difference_stretch,
+  // Release 1.1 does not have these either. The forms and the rules are in the order of their numbers.
+  rows,
+  sized_text,
+  marked_text,
+  words,
+  decimals,
+  patterns,
+  nested_table,
+  other_values,
+  plain_numbers,
+  delta_numbers,
+  slope_numbers,
+  numbers_beside,
+  plain_choices,
+  delta_choices,
+  recent_choices,
+  repeated_choices,
+  following_choices,
+  linked_choices,
 };
 using Features = std::set<Feature>;
 
@@ -59,7 +81,7 @@ class Decoder {
   [[nodiscard]] const Features& features() const { return features_; }
 
  private:
-  Data decode_against_base(Bytes payload, size_t original_size);
+  Data decode_against_base(uint8_t kind, Bytes payload, size_t original_size);
 
   Base base_;
   Features features_;

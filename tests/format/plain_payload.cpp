@@ -6,6 +6,7 @@ namespace {
 
 constexpr uint64_t kMatchSegment = 0x0C;
 constexpr uint64_t kArraySegment = 0x10;
+constexpr uint64_t kRowSegment = 0x20;
 
 void read_filtered_segment(Input& input, Block& block, uint64_t type, size_t count) {
   const size_t width = size_t{1} << (type & 3);
@@ -27,6 +28,8 @@ void read_segments(Input& input, Block& block) {
       read_match_segment(input, block, number);
     } else if (type == kArraySegment && block.allows_arrays) {
       read_array_segment(input, block, number);
+    } else if (type == kRowSegment && block.allows_rows) {
+      read_row_segment(input, block, number);
     } else {
       read_filtered_segment(input, block, type, number);
     }
@@ -34,14 +37,14 @@ void read_segments(Input& input, Block& block) {
 }
 
 Data Decoder::decode_payload(uint8_t kind, Bytes payload, size_t original_size) {
-  if (kind == kAgainstBase) return decode_against_base(payload, original_size);
+  if (needs_base(kind)) return decode_against_base(kind, payload, original_size);
   if (kind == kStored) {
     require(payload.size() == original_size, "the sizes of a stored block differ");
     return {payload.begin(), payload.end()};
   }
   Input input(payload, "the payload ends too early");
   Slots slots;
-  Block block{original_size, kind == kExtended, kind == kExtended, slots, features_};
+  Block block{original_size, kind != kCoded, kind != kCoded, slots, features_, kind == kRows};
   read_segments(input, block);
   require(input.rest().empty(), "the payload has bytes to spare");
   return block.original;

@@ -19,6 +19,7 @@ struct Block {
   bool allows_matches;
   Slots& slots;
   Features& features;
+  bool allows_rows = false;
   Data original = {};
   std::optional<Dictionary> latest_dictionary = {};
   size_t dictionary_values = 0;
@@ -35,5 +36,6 @@ void read_segments(Input& input, Block& block);
 // Each starts after the segment's header, whose number it is given, and adds to the block's original bytes.
 void read_match_segment(Input& input, Block& block, size_t size);
 void read_array_segment(Input& outer, Block& block, size_t coded_size);
+void read_row_segment(Input& outer, Block& block, size_t coded_size);
 
 }  // namespace plain

@@ -32,7 +32,7 @@ Outcome by_kernel(const hfb::kernels::Kernel& kernel, Kind kind, hfb::Bytes payl
   // Bytes that the last kernel left must not stand in for any that this one fails to write.
   std::fill(out.begin(), out.end(), 0xA7);
   try {
-    if (kind == Kind::against_base) {
+    if (hfb::block::needs_base(kind)) {
       hfb::block::Decoder().restore(kernel, kind, payload, 0, checksum, base.get(), out);
     } else {
       const uint64_t sum = hfb::block::Decoder().decode(kernel, kind, payload, 0, out);
@@ -63,7 +63,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t length) {
   if (size == 0) return 0;
   const auto kind = static_cast<Kind>(block_input::kind(input));
   Data payload = frames::slice(input, block_input::kHeaderSize);
-  if (kind == Kind::against_base) sealing::mend_tail(payload, 0);
+  if (hfb::block::needs_base(kind)) sealing::mend_tail(payload, 0);
 
   const Outcome expected = by_the_document(kind, payload, size);
   const uint64_t checksum = expected ? sealing::checksum_of(*expected) : 0;

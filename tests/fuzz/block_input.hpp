@@ -11,7 +11,8 @@ namespace block_input {
 
 inline constexpr size_t kHeaderSize = 4;
 inline constexpr size_t kSizeMask = (size_t{1} << 19) - 1;  // room for more than one segment
-inline constexpr std::array<uint8_t, 3> kKinds = {plain::kCoded, plain::kExtended, plain::kAgainstBase};
+inline constexpr std::array<uint8_t, 5> kKinds = {plain::kCoded, plain::kExtended, plain::kAgainstBase, plain::kRows,
+                                                  plain::kRowsAgainstBase};
 
 inline size_t original_size(const frames::Data& input) { return frames::get(input, 0, 3) & kSizeMask; }
 inline uint8_t kind(const frames::Data& input) { return kKinds[input[3] % kKinds.size()]; }

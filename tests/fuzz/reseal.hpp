@@ -32,9 +32,9 @@ inline void mend_checksum(Data& block, uint64_t offset) {
   constexpr size_t kLargestDecoded = 1 << 18;  // the fuzzers read no more than this
   static plain::Decoder decoder(golden::base());
   sealing::Payload payload(block);
-  const bool has_tail = payload.kind == plain::kAgainstBase;
+  const bool has_tail = plain::needs_base(payload.kind);
   uint64_t checksum = frames::get(block, 20, 8);
-  if (payload.kind == plain::kStored || payload.kind > plain::kAgainstBase) {
+  if (payload.kind == plain::kStored || !plain::is_known(payload.kind)) {
     checksum = sealing::checksum_of(payload.bytes, offset);
   } else if (payload.original_size <= kLargestDecoded) {
     if (has_tail) sealing::mend_tail(payload.bytes, checksum);

@@ -100,7 +100,7 @@ def test_the_size_of_an_arrays_records_is_passed_as_a_hint(monkeypatch, dtype, o
         {"width": 257},
         {"level": 10},
         {"level": -1},
-        {"compat": 2},
+        {"compat": 3},
     ],
     ids=str,
 )

@@ -19,9 +19,9 @@ std::string quoted(const std::vector<BaseName>& names) {
 
 }  // namespace
 
-void AgainstBaseDecoder::restore(const kernels::Kernel& kernel, Bytes bytes, uint64_t seed, uint64_t expected_checksum,
-                                 const Base* base, MutableBytes dst) {
-  BasePayload payload(kernel, bytes, dst.size());
+void AgainstBaseDecoder::restore(const kernels::Kernel& kernel, Kind kind, Bytes bytes, uint64_t seed,
+                                 uint64_t expected_checksum, const Base* base, MutableBytes dst) {
+  BasePayload payload(kernel, kind, bytes, dst.size());
   try {
     if (base == nullptr) fail_base("it needs the base " + quoted(payload.names()) + ", but no base was given");
     files_.clear();
@@ -48,7 +48,7 @@ void AgainstBaseDecoder::decode(const kernels::Kernel& kernel, BasePayload& payl
   if (tail.inner_kind == Kind::stored) {
     std::ranges::copy(payload.inner(), waiting.begin());
   } else {
-    payloads_.decode(kernel, tail.inner_kind == Kind::extended, payload.inner(), waiting, nullptr);
+    payloads_.decode(kernel, tail.inner_kind, payload.inner(), waiting, nullptr);
   }
 
   huffman::PayloadReader in(payload.planes());
@@ -102,11 +102,11 @@ void AgainstBaseDecoder::add_differences(const kernels::Kernel& kernel, const Ba
   }
 }
 
-void describe_against_base(Bytes bytes, size_t size, const MethodListener& listener) {
+void describe_against_base(Kind kind, Bytes bytes, size_t size, const MethodListener& listener) {
   static constexpr const char* kDifferences[2][kernels::kWidths] = {
       {"base:int:1", "base:int:2", "base:int:4", "base:int:8"},
       {"base:float:1", "base:float:2", "base:float:4", "base:float:8"}};
-  BasePayload payload(kernels::kPortable, bytes, size);
+  BasePayload payload(kernels::kPortable, kind, bytes, size);
 
   // The methods of the inner payload, last first, to be dealt to the stretches that share it.
   const BaseTail& tail = payload.tail();
@@ -114,7 +114,7 @@ void describe_against_base(Bytes bytes, size_t size, const MethodListener& liste
   if (tail.inner_kind == Kind::stored) {
     inner.emplace_back("stored", tail.alone_size);
   } else {
-    describe_payload(tail.inner_kind == Kind::extended, payload.inner(), tail.alone_size,
+    describe_payload(tail.inner_kind, payload.inner(), tail.alone_size,
                      [&](const char* method, size_t length) { inner.emplace_back(method, length); });
   }
   std::ranges::reverse(inner);

@@ -13,7 +13,7 @@ class AgainstBaseDecoder {
 
   // Fills `dst` exactly, and checks it against the block's checksum. `base` may be null. For any payload it stays
   // inside both spans. Throws Failure: base if the payload is intact and the base is to blame, and otherwise corrupt.
-  void restore(const kernels::Kernel& kernel, Bytes payload, uint64_t seed, uint64_t expected_checksum,
+  void restore(const kernels::Kernel& kernel, Kind kind, Bytes payload, uint64_t seed, uint64_t expected_checksum,
                const Base* base, MutableBytes dst);
 
  private:
@@ -29,6 +29,6 @@ class AgainstBaseDecoder {
 };
 
 // Reports the stretches of a block of `size` original bytes. It needs no base. Throws Failure (corrupt).
-void describe_against_base(Bytes payload, size_t size, const MethodListener& listener);
+void describe_against_base(Kind kind, Bytes payload, size_t size, const MethodListener& listener);
 
 }  // namespace hfb::block

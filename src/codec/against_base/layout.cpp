@@ -81,7 +81,7 @@ void BaseTail::seal(const kernels::Kernel& kernel, uint64_t block_checksum, Muta
   store_le(to + kListCheckAt, check_of_lists(kernel, payload, body.size()));
 }
 
-BasePayload::BasePayload(const kernels::Kernel& kernel, Bytes payload, size_t block_size)
+BasePayload::BasePayload(const kernels::Kernel& kernel, Kind kind, Bytes payload, size_t block_size)
     : kernel_(kernel), left_(block_size) {
   if (payload.size() < BaseTail::kSize) fail_corrupt("the coded data ends too early");
   const uint8_t* from = payload.last(BaseTail::kSize).data();
@@ -97,8 +97,9 @@ BasePayload::BasePayload(const kernels::Kernel& kernel, Bytes payload, size_t bl
     fail_corrupt("its list of places in the base is damaged");
   }
   const bool inner_is_stored = tail_.inner_kind == Kind::stored;
-  const bool inner_is_coded = tail_.inner_kind == Kind::coded || tail_.inner_kind == Kind::extended;
-  if (tail_.alone_size > block_size ||
+  const bool inner_is_coded =
+      tail_.inner_kind == Kind::coded || tail_.inner_kind == Kind::extended || tail_.inner_kind == Kind::rows;
+  if (tail_.alone_size > block_size || kind != against_base_with(tail_.inner_kind) ||
       !(inner_is_stored ? tail_.inner_size == tail_.alone_size : inner_is_coded && tail_.alone_size != 0)) {
     fail_corrupt("the part that is coded without the base has an impossible kind or size");
   }

@@ -47,7 +47,7 @@ struct BaseTail {
 // Takes a payload apart. Every method throws Failure (corrupt) if the lists are damaged or impossible.
 class BasePayload {
  public:
-  BasePayload(const kernels::Kernel& kernel, Bytes payload, size_t block_size);
+  BasePayload(const kernels::Kernel& kernel, Kind kind, Bytes payload, size_t block_size);
 
   [[nodiscard]] const BaseTail& tail() const { return tail_; }
   [[nodiscard]] Bytes planes() const { return body_.first(tail_.planes_size); }

@@ -36,6 +36,10 @@ def extended_block(*segments: Segment, **forged: int) -> Block:
     return Block(3, *joined(*segments), forged)
 
 
+def rows_block(*segments: Segment, **forged: int) -> Block:
+    return Block(6, *joined(*segments), forged)
+
+
 def metadata(kind: int, payload: bytes, **forged: int) -> Block:
     return Block(kind, b"", payload, forged)
 

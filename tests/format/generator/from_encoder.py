@@ -73,3 +73,23 @@ def of_release_1_1() -> Iterator[Job]:
         yield Job(f"level-{level}-{name}", shows, originals[name], level=level)
     revised = OLD[:2048] + nudged(OLD[2048:], 4) + originals["log"][:2000]
     yield Job("base", "written by hufblock_compress against a base", revised, against_base=True)
+
+
+def of_release_1_2() -> Iterator[Job]:
+    chances = list(enumerate(noise(700, "rows")))
+    towns = [b"Aberdeen", b"Bath", b'"Stoke, on Trent"', b"York"]
+    originals = {
+        "table": b"".join(
+            b"2020-01-%02d %02d:%02d,%s,%d.%d,%s\r\n"
+            % (1 + n // 96, n // 4 % 24, n % 4 * 15, towns[c % 4], n // 9, c // 26, b"NA" if c < 9 else b"%d" % (n * c))
+            for n, c in chances
+        ),
+        "json": b"".join(
+            b'{"id":%d,"host":"10.0.%d.%d:%d"%s}\n'
+            % (5000 + 2 * n, c % 3, c % 7, 3000 + n * c, b',"ok":true' * (c % 2))
+            for n, c in chances
+        ),
+    }
+    for level, name in (3, "table"), (9, "json"):
+        shows = f"written by hufblock_compress at level {level}"
+        yield Job(f"level-{level}-{name}", shows, originals[name], level=level)

@@ -13,6 +13,7 @@ import base_cases
 import from_encoder
 import good
 import match_cases
+import row_cases
 from xxhash import xxh3_64_hexdigest
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
@@ -65,6 +66,14 @@ def goldens_of_release_1_1(library: Path | None) -> Iterator[Golden]:
             yield Golden(f"{fault}-{name}.hfb", fault, None, rule, file.data)
 
 
+def goldens_of_release_1_2(library: Path | None) -> Iterator[Golden]:
+    for name, shows, file in row_cases.good():
+        yield Golden(f"good-{name}.hfb", "good", file.content, shows, file.data)
+    yield from written(from_encoder.of_release_1_2(), library)
+    for name, rule, file in row_cases.corrupt():
+        yield Golden(f"corrupt-{name}.hfb", "corrupt", None, rule, file.data)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--library", type=Path, help="libhufblock.so, to add files written by the real encoder")
@@ -75,7 +84,7 @@ def main() -> None:
             sys.exit(f"{path} would be changed, but golden files are append-only")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)
-    cases = [*goldens_of_release_1_0(library), *goldens_of_release_1_1(library)]
+    cases = [*goldens_of_release_1_0(library), *goldens_of_release_1_1(library), *goldens_of_release_1_2(library)]
     by_name = {case.name: case for case in cases}
     if len(by_name) != len(cases):
         sys.exit("two cases have the same name")

@@ -182,7 +182,7 @@ TEST_CASE("a wrong hint of the width gives the right bytes", "[heavy]") {
 TEST_CASE("the fastest level, compat and an explicit filter write no array segments") {
   const Data data = decimals_with_specials(8);
   Settings compat;
-  compat.compat = true;
+  compat.compat = hfb::block::Compat::release_1_0;
   Settings delta;
   delta.filter = hfb::block::FilterChoice::delta;
   BlockRig rig;

@@ -42,7 +42,7 @@ TEST_CASE("a short text takes matches at every level but the first") {
 TEST_CASE("a named filter, or compatibility with the first release, means no matches") {
   const Data text = samples::log_lines(6000, 1);
   Rig rig(text.size());
-  CHECK(rig.round_trip(text, {.compat = true}).kind == Kind::coded);
+  CHECK(rig.round_trip(text, {.compat = hfb::block::Compat::release_1_0}).kind == Kind::coded);
   for (const FilterChoice filter :
        {FilterChoice::none, FilterChoice::planes, FilterChoice::floats, FilterChoice::delta}) {
     CHECK(rig.round_trip(text, {.filter = filter}).kind == Kind::coded);
@@ -115,7 +115,8 @@ TEST_CASE("data without repeats is coded as the first release would", "[heavy]")
     for (const unsigned level : {3U, 9U}) {
       const Coded coded = rig.round_trip(data, {.level = level});
       CHECK(coded.kind != Kind::extended);
-      CHECK(coded.size() <= rig.round_trip(data, {.level = level, .compat = true}).size() * 1.001);
+      CHECK(coded.size() <=
+            rig.round_trip(data, {.level = level, .compat = hfb::block::Compat::release_1_0}).size() * 1.001);
     }
   }
 }

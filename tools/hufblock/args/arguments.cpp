@@ -134,7 +134,7 @@ void apply(const GivenOption& given, Request& request) {
       break;
     case Option::filter: codec.filter = read_filter(value); break;
     case Option::width: codec.width = number_within(value, 1, kMaxWidth); break;
-    case Option::compat: codec.compat = choose<uint32_t>(value, {{"0", 0}, {"1", 1}}); break;
+    case Option::compat: codec.compat = choose<uint32_t>(value, {{"0", 0}, {"1", 1}, {"2", 2}}); break;
     case Option::flush_timeout: settings.flush_timeout.emplace(number_within(value, 1, kMaxMilliseconds)); break;
     case Option::format: settings.format = choose<Format>(value, {{"hfb", Format::hfb}, {"hfmn", Format::hfmn}}); break;
 
@@ -230,7 +230,7 @@ void check_combinations(const Settings& settings) {
          "--tree=dot prints the graph alone; it cannot be used with --json or --codes");
   if (!settings.base.empty() && !settings.reads_archives()) {
     forbid(settings.format == Format::hfmn, "--base cannot be used with --format hfmn");
-    forbid(settings.codec.compat != 0, "--base cannot be used with --compat=1");
+    forbid(settings.codec.compat == 1, "--base cannot be used with --compat=1");
     forbid(settings.flush_timeout.has_value(), "--base cannot be used with --flush-timeout");
   }
   if (settings.mode == Mode::compress && settings.format == Format::hfmn) {

@@ -72,7 +72,7 @@ _hufblock() {
     -B | --block-size) choices='64K 256K 1M 4M 16M' ;;
     --filter) choices='auto none planes float delta' ;;
     --width) choices='1 2 4 8' ;;
-    --compat) choices='0 1' ;;
+    --compat) choices='0 1 2' ;;
     --flush-timeout) return ;;
     --format) choices='hfb hfmn' ;;
     --range) return ;;

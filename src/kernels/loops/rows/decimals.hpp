@@ -54,7 +54,7 @@ size_t parse_decimals_with(const uint8_t* text, const Span* values, size_t n, co
     bool negative[kBatch];
     bool fits[kBatch];
     for (size_t i = 0; i < count; ++i) {
-      fetch_ahead(text, values, first + i, n);
+      fetch_ahead(text, values + first + i);
       const Span value = values[first + i];
       Sixteen digits;
       fits[i] = read_decimal<Isa, HasPoint>(text + value.begin, text + value.end, style, digits, negative[i]);
@@ -78,56 +78,108 @@ size_t parse_decimals_with(const uint8_t* text, const Span* values, size_t n, co
 template <class Isa>
 size_t parse_decimals(const uint8_t* text, const Span* values, size_t n, const DecimalStyle& style, int64_t* integers,
                       uint8_t* missed) {
-  return (style.places != 0 ? parse_decimals_with<Isa, true>
-                            : parse_decimals_with<Isa, false>)(text, values, n, style, integers, missed);
+  return (style.places != 0 ? parse_decimals_with<Isa, true> : parse_decimals_with<Isa, false>)(text, values, n, style,
+                                                                                                integers, missed);
 }
 
-enum class Fraction { none, fixed, trimmed };
+// Prints each value to a slot of 16 * Parts bytes, in which the point has a fixed place. The slot is put together in
+// registers, since a store that is not aligned takes several times as long on some CPUs.
+template <class Isa, size_t Parts>
+class SlotPrinter {
+ public:
+  static constexpr size_t kSlot = 16 * Parts;
 
-template <class Isa, Fraction Kind>
-size_t print_decimals_with(const int64_t* integers, size_t n, const DecimalStyle style, uint8_t* text, size_t size,
-                           size_t limit, Piece* pieces) {
-  const size_t units = kDigits - style.places;
-  const uint64_t prefix_and_sign = style.prefix | uint64_t{'-'} << 8 * style.prefix_size;
-  // The digits that are printed even if they are zeros.
-  const uint32_t last_whole = uint32_t{1} << (units - 1);
-  const uint32_t last_kept = last_whole << style.least_places;
+  // The bytes of a slot that are not whole digits.
+  HFB_INLINE static size_t overhead(const DecimalStyle& style) {
+    return style.prefix_size + 1U + (style.places != 0 ? style.places + 1U : 0) + style.suffix_size;
+  }
+
+  HFB_INLINE explicit SlotPrinter(const DecimalStyle& style)
+      : style_(style), point_(kSlot - smaller(overhead(style) - style.prefix_size - 1, kSlot)) {
+    const size_t units = kDigits - style.places;
+    for (size_t at = 0; at < kSlot; ++at) {
+      const size_t digit = at + units - point_ - (at > point_ ? 1 : 0);
+      const bool is_suffix = at + style.suffix_size >= kSlot;
+      picks_[at] = at == point_ || is_suffix || digit >= kDigits ? Pattern::kNothing : static_cast<uint8_t>(digit);
+      fill_[at] = is_suffix      ? static_cast<uint8_t>(style.suffix >> 8 * (at + style.suffix_size - kSlot))
+                  : at == point_ ? style.point
+                                 : '0';
+    }
+    for (size_t sign = 0; sign < 2; ++sign) {
+      const uint64_t head = style.prefix | uint64_t{'-'} << 8 * style.prefix_size;
+      const size_t size = style.prefix_size + sign;
+      for (size_t k = 0; k < size; ++k) heads_[sign][kSlot - size + k] = static_cast<uint8_t>(head >> 8 * k ^ '0');
+    }
+    write(tail_ + kSlot, style.suffix);
+  }
+
+  template <bool Trimmed>
+  HFB_INLINE size_t print(DigitBatch<Isa>& batch, const int64_t* integers, size_t count, uint8_t* __restrict text,
+                          size_t size, Piece* __restrict pieces) const {
+    const size_t units = kDigits - style_.places;
+    // The digits that are printed even if they are zeros.
+    const uint32_t last_whole = uint32_t{1} << (units - 1);
+    const uint32_t last_kept = last_whole << style_.least_places;
+    for (size_t i = 0; i < count; ++i, size += kSlot) {
+      const Sixteen digits = batch.digits(i);
+      const uint32_t nonzero =
+          Isa::top_bits_16(reinterpret_cast<Sixteen>(reinterpret_cast<PlainVec<int8_t, 16>>(digits) > 0));
+      const size_t sign = static_cast<uint64_t>(integers[i]) >> 63;
+      const size_t first_digit = static_cast<size_t>(__builtin_ctz(nonzero | last_whole)) + point_ - units;
+      const size_t fraction = static_cast<size_t>(31 ^ __builtin_clz(nonzero | last_kept)) + 1 - units;
+      const size_t digits_end = point_ + fraction + (fraction != 0 ? 1 : 0);
+      HFB_UNROLL
+      for (size_t at = 0; at < kSlot; at += 16) {
+        // The prefix and the sign take the place of leading zeros.
+        Sixteen part = (Isa::pick_16(digits, read<Sixteen>(picks_ + at)) | read<Sixteen>(fill_ + at)) ^
+                       read<Sixteen>(heads_[sign] + kSlot - first_digit + at);
+        if constexpr (Trimmed) {
+          part = (part & read<Sixteen>(first_bytes(digits_end) + at)) | read<Sixteen>(tail_ + kSlot - digits_end + at);
+        }
+        write(text + size + at, part);
+      }
+      const size_t begin = first_digit - sign - style_.prefix_size;
+      const size_t end = Trimmed ? digits_end + style_.suffix_size : kSlot;
+      pieces[i] = static_cast<Piece>(((size + begin) << 8) + end - begin);
+    }
+    return size;
+  }
+
+ private:
+  DecimalStyle style_;
+  size_t point_;  // the place after the last whole digit
+  uint8_t picks_[kSlot];
+  uint8_t fill_[kSlot];
+  uint8_t heads_[2][2 * kSlot] = {};
+  uint8_t tail_[2 * kSlot] = {};
+};
+
+template <class Isa, bool Trimmed>
+size_t print_decimals_with(const int64_t* integers, size_t n, const DecimalStyle& style, uint8_t* text, size_t size,
+                           Piece* pieces) {
+  static_assert(SlotPrinter<Isa, 2>::kSlot == DecimalStyle::kLongestValue);
+  const SlotPrinter<Isa, 1> narrow(style);
+  const SlotPrinter<Isa, 2> wide(style);
+  uint64_t narrow_limit = 0;
+  if (const size_t overhead = narrow.overhead(style); overhead < narrow.kSlot) {
+    narrow_limit = 1;
+    for (size_t digits = narrow.kSlot - overhead + style.places; digits != 0; --digits) narrow_limit *= 10;
+  }
   DigitBatch<Isa> batch;
   for (size_t first = 0; first < n; first += kBatch) {
     const size_t count = smaller(kBatch, n - first);
-    batch.spell(integers + first, count, style.places >= 8);
-    const uint32_t known = uint32_t{0xFFFF} << (kDigits - batch.known()) & 0xFFFF;
-    for (size_t i = 0; i < count; ++i) {
-      const uint8_t* digits = batch.digits(i);
-      const uint32_t nonzero = ~Isa::top_bits_16(reinterpret_cast<Sixteen>(read<Sixteen>(digits) == '0')) & known;
-      const auto leading = static_cast<size_t>(__builtin_ctz(nonzero | last_whole));
-      const size_t start = size;
-      write(text + size, prefix_and_sign);
-      size += style.prefix_size + (static_cast<uint64_t>(integers[first + i]) >> 63);
-      write(text + size, read<Sixteen>(digits + leading));
-      size += units - leading;
-      if constexpr (Kind != Fraction::none) {
-        text[size] = style.point;
-        write(text + size + 1, read<Sixteen>(digits + units));
-        const size_t fraction = Kind == Fraction::fixed ? style.places : 32 - __builtin_clz(nonzero | last_kept) - units;
-        size += fraction + (Kind == Fraction::fixed || fraction != 0);
-      }
-      write(text + size, style.suffix);
-      size += style.suffix_size;
-      pieces[first + i] = static_cast<Piece>(start << 8 | (size - start));
-    }
-    if (size > limit) return kNoRoom;
+    size = batch.spell(integers + first, count) < narrow_limit
+               ? narrow.template print<Trimmed>(batch, integers + first, count, text, size, pieces + first)
+               : wide.template print<Trimmed>(batch, integers + first, count, text, size, pieces + first);
   }
   return size;
 }
 
 template <class Isa>
 size_t print_decimals(const int64_t* integers, size_t n, const DecimalStyle& style, uint8_t* text, size_t size,
-                      size_t limit, Piece* pieces) {
-  const auto print = style.places == 0                    ? print_decimals_with<Isa, Fraction::none>
-                     : style.places == style.least_places ? print_decimals_with<Isa, Fraction::fixed>
-                                                          : print_decimals_with<Isa, Fraction::trimmed>;
-  return print(integers, n, style, text, size, limit, pieces);
+                      Piece* pieces) {
+  return (style.places != style.least_places ? print_decimals_with<Isa, true>
+                                             : print_decimals_with<Isa, false>)(integers, n, style, text, size, pieces);
 }
 
 }  // namespace

@@ -37,8 +37,8 @@ void mark_set(const uint8_t* text, size_t words, const ByteSet& set, uint64_t* b
 }
 
 // It writes a few places too many, rather than take a branch that depends on each word's count.
-void list_ones(const uint64_t* bitmap, size_t words, uint32_t offset, uint32_t* places) {
-  constexpr size_t kAtOnce = 8;
+template <size_t AtOnce>
+void list_ones_by(const uint64_t* bitmap, size_t words, uint32_t offset, uint32_t* places) {
   constexpr uint64_t kTop = uint64_t{1} << 63;
   for (size_t i = 0; i < words; ++i, offset += kWord) {
     uint64_t ones = bitmap[i];
@@ -46,12 +46,20 @@ void list_ones(const uint64_t* bitmap, size_t words, uint32_t offset, uint32_t* 
     places += __builtin_popcountll(ones);
     do {
       HFB_UNROLL
-      for (size_t k = 0; k < kAtOnce; ++k) {
+      for (size_t k = 0; k < AtOnce; ++k) {
         *next++ = opaque(offset + static_cast<uint32_t>(__builtin_ctzll(ones | kTop)));
         ones &= ones - 1;
       }
     } while (ones != 0);
   }
+}
+
+void list_ones(const uint64_t* bitmap, size_t words, size_t ones, uint32_t offset, uint32_t* places) {
+  const auto list = 4 * ones < 3 * words ? list_ones_by<1>
+                    : ones < 3 * words   ? list_ones_by<4>
+                    : ones < 7 * words   ? list_ones_by<8>
+                                         : list_ones_by<13>;
+  list(bitmap, words, offset, places);
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ void parse_patterns(const uint8_t* text, const Span* values, size_t n, const Pat
   for (size_t first = 0; first < n; first += kBatch) {
     const size_t count = smaller(kBatch, n - first);
     for (size_t i = 0; i < count; ++i) {
-      fetch_ahead(text, values, first + i, n);
+      fetch_ahead(text, values + first + i);
       const Span value = values[first + i];
       const auto window = read<Sixteen>(text + value.begin + start_of_window(value.end - value.begin));
       batch.set(i, Isa::pick_16(window & 0x0F, read<Sixteen>(patterns[choices[first + i]].picks)));
@@ -29,17 +29,16 @@ size_t print_patterns(const int64_t* integers, size_t n, const Pattern* patterns
   DigitBatch<Isa> batch;
   for (size_t first = 0; first < n; first += kBatch) {
     const size_t count = smaller(kBatch, n - first);
-    batch.spell(integers + first, count, false);
-    const Sixteen known = ~read<Sixteen>(first_bytes(kDigits - batch.known()));
+    batch.spell(integers + first, count);
     for (size_t i = 0; i < count; ++i) {
       const Pattern& pattern = patterns[choices[first + i]];
       const uint8_t* word = text + pattern.word.begin;
       const size_t length = pattern.word.end - pattern.word.begin;
       if (HFB_UNLIKELY(size + length > limit)) return kNoRoom;
       const size_t window = start_of_window(length);
-      const Sixteen digits = Isa::pick_16(read<Sixteen>(batch.digits(i)) & known, read<Sixteen>(pattern.picks));
+      const Sixteen digits = Isa::pick_16(batch.digits(i), read<Sixteen>(pattern.picks));
       const Sixteen filled = read<Sixteen>(word + window) | digits;
-      copy_value<Isa>(text + size, word, window);
+      for (size_t done = 0; done < window; done += 16) write(text + size + done, read<Sixteen>(word + done));
       write(text + size + window, filled);
       size += length;
       ends[first + i] = static_cast<uint32_t>(size);

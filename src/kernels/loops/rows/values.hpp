@@ -8,9 +8,12 @@ namespace hfb::kernels {
 namespace {
 
 // The values of a column are a row apart, which is too irregular for the CPU's own prefetching.
-HFB_INLINE void fetch_ahead(const uint8_t* text, const Span* values, size_t i, size_t n) {
+// Past the last value it fetches from anywhere, which does no harm.
+HFB_INLINE void fetch_ahead(const uint8_t* text, const Span* value) {
   constexpr size_t kAhead = 12;
-  __builtin_prefetch(text + values[smaller(i + kAhead, n - 1)].begin);
+  static_assert(kAhead * sizeof(Span) <= kSlack);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside the text
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(text) + value[kAhead].begin));
 }
 
 struct ByteMasks {
@@ -42,7 +45,7 @@ void gather(const uint8_t* text, const Span* values, size_t n, bool apart, bool 
             Span* placed) {
   uint32_t at = 0;
   for (size_t i = 0; i < n; ++i) {
-    fetch_ahead(text, values, i, n);
+    fetch_ahead(text, values + i);
     const uint8_t* from = text + values[i].begin;
     const uint32_t size = values[i].end - values[i].begin;
     copy_value<Isa>(out + at, from, size);

@@ -1,4 +1,4 @@
-// Writes rows: for each hole of a row's shape, a constant and the next value of a column.
+// Writes rows: the constants of each row's shape, and between them the next values of its columns.
 #pragma once
 
 #include "kernels/loops/rows/values.hpp"
@@ -6,56 +6,105 @@
 namespace hfb::kernels {
 namespace {
 
-// Most constants and values are copied as one vector of Width bytes, whatever their size.
-template <class Isa, size_t Width, bool HasConstants>
-size_t weave_with(const Weaving& weaving, uint8_t* const out, const size_t room, uint32_t* const ends) {
-  constexpr size_t kOvershoot = 32;
+// A copy writes up to this many bytes from where a short piece starts, and from where a long one ends.
+constexpr size_t kWeaveOvershoot = 32;
+
+HFB_INLINE Span span_of(Piece piece, const Span* long_pieces) {
+  return HFB_UNLIKELY((piece & 0xFF) == kLongPiece) ? long_pieces[piece >> 8] : Span{piece >> 8, (piece >> 8) + (piece & 0xFF)};
+}
+
+// Writes rows of one plain shape, and moves the columns on only afterwards. It stops well before `end`, and returns how
+// many rows it wrote.
+template <class Isa>
+[[gnu::noinline]] size_t weave_run(const Weaving& weaving, const WeaveShape shape, size_t rows, uint8_t*& out,
+                                   const uint8_t* start, const uint8_t* end, uint32_t* ends) {
   const uint8_t* const text = weaving.text;
-  const size_t safe = larger(room, kOvershoot) - kOvershoot;
-  size_t at = 0;
-  const auto append_short = [&](const uint8_t* from, size_t size) HFB_LAMBDA {
-    if (HFB_UNLIKELY(size > Width) || HFB_UNLIKELY(at >= safe)) return false;
-    if constexpr (Width == 16) write(out + at, read<Sixteen>(from));
-    if constexpr (Width == 32) Isa::copy_32(out + at, from);
-    at += size;
-    return true;
-  };
-  const auto append_any = [&](const uint8_t* from, size_t size) HFB_LAMBDA {
-    if (HFB_LIKELY(at + size < safe)) {
-      copy_value<Isa>(out + at, from, size);
-    } else if (at + size <= room) {
-      for (size_t i = 0; i < size; ++i) out[at + i] = opaque(from[i]);
-    } else {
-      return false;
+  const auto reach = (shape.end - shape.begin) * ptrdiff_t{WeaveStep::kShort} + ptrdiff_t{kWeaveOvershoot};
+  const auto weave_row = [&](uint32_t row, uint8_t* to) HFB_LAMBDA -> uint8_t* {
+#pragma GCC unroll 2
+    for (const WeaveStep* step = shape.begin; step != shape.end; ++step) {
+      const Piece piece = (*step->next)[row & step->moves];
+      if (HFB_LIKELY((piece & 0xFF) <= step->quick_size)) {
+        write(to, read<Sixteen>(text + (piece >> 8)));
+        to += piece & 0xFF;
+        continue;
+      }
+      const Span value = span_of(piece, weaving.long_pieces);
+      const uint32_t size = value.end - value.begin;
+      if (HFB_UNLIKELY(end - to < reach + size)) return nullptr;
+      copy_value<Isa>(to, text + value.begin, size);
+      to += size;
     }
-    at += size;
-    return true;
+    return to;
   };
-  const auto append_constant = [&](const WeaveHole* hole) HFB_LAMBDA {
-    const size_t size = hole->constant_size;
-    return !HasConstants || append_short(hole->constant, size) || append_any(hole->constant, size);
-  };
-  for (size_t row = 0; row < weaving.row_count; ++row) {
-    const WeaveShape shape = weaving.shapes[weaving.rows[row]];
-    for (const WeaveHole* hole = shape.first; hole != shape.last; ++hole) {
-      if (!append_constant(hole)) return kNoRoom;
-      const Piece piece = *(*hole->column)++;
-      if (HFB_LIKELY(append_short(text + (piece >> 8), piece & 0xFF))) continue;
-      Span value{piece >> 8, (piece >> 8) + (piece & 0xFF)};
-      if (HFB_UNLIKELY((piece & 0xFF) == kLongPiece)) value = weaving.long_pieces[piece >> 8];
-      if (!append_any(text + value.begin, value.end - value.begin)) return kNoRoom;
-    }
-    if (!append_constant(shape.last)) return kNoRoom;
-    if (ends != nullptr) ends[row] = static_cast<uint32_t>(at);
+  uint8_t* to = out;
+  uint32_t row = 0;
+  for (; row < rows && end - to >= reach; ++row) {
+    uint8_t* const row_end = weave_row(row, to);
+    if (row_end == nullptr) break;
+    to = row_end;
+    if (ends != nullptr) ends[row] = static_cast<uint32_t>(to - start);
   }
-  return at;
+  for (const WeaveStep* step = shape.begin; step != shape.end; ++step) *step->next += row & step->moves;
+  out = to;
+  return row;
+}
+
+// Writes one row of any shape, up to the very end of the room. Returns null if it does not fit.
+template <class Isa>
+HFB_INLINE uint8_t* weave_one(const uint8_t* text, const Span* long_pieces, const WeaveShape& shape, uint8_t* to,
+                              const uint8_t* safe, const uint8_t* end) {
+  for (const WeaveStep *step = shape.begin, *last = shape.end; step != last; ++step) {
+    const Piece** const next = step->next;
+    const Piece piece = **next;
+    *next += step->moves & 1;
+    if (HFB_LIKELY((piece & 0xFF) <= step->quick_size) && HFB_LIKELY(to < safe)) {
+      write(to, read<Sixteen>(text + (piece >> 8)));
+      to += piece & 0xFF;
+      continue;
+    }
+    const Span value = span_of(piece, long_pieces);
+    const uint32_t size = value.end - value.begin;
+    if (HFB_LIKELY(safe - to > size)) {
+      copy_value<Isa>(to, text + value.begin, size);
+    } else if (end - to >= size) {
+      for (size_t i = 0; i < size; ++i) to[i] = opaque(text[value.begin + i]);
+    } else {
+      return nullptr;
+    }
+    to += size;
+  }
+  return to;
 }
 
 template <class Isa>
-size_t weave(const Weaving& weaving, uint8_t* out, size_t room, uint32_t* ends) {
-  static constexpr decltype(RowLoops::weave) kWays[2][2] = {{weave_with<Isa, 32, false>, weave_with<Isa, 32, true>},
-                                                            {weave_with<Isa, 16, false>, weave_with<Isa, 16, true>}};
-  return kWays[weaving.mostly_short][weaving.has_constants](weaving, out, room, ends);
+size_t weave(const Weaving& weaving, uint8_t* const out, const size_t room, uint32_t* const ends) {
+  // Rows are taken in groups, and a group of one shape takes the quicker loop.
+  constexpr size_t kGroup = 16;
+  const auto [shapes, rows, row_count, text, long_pieces] = weaving;
+  const uint8_t* const end = out + room;
+  const uint8_t* const safe = end - smaller(room, kWeaveOvershoot);
+  uint8_t* to = out;
+  for (size_t row = 0; row < row_count;) {
+    const uint32_t first = rows[row];
+    size_t run = 0;
+    for (uint32_t others = 0; others == 0 && row + run + kGroup <= row_count && run < 64 * kGroup;) {
+      for (size_t k = 0; k < kGroup; ++k) others |= rows[row + run + k] ^ first;
+      run += others == 0 ? kGroup : 0;
+    }
+    const size_t stop = smaller(row + larger(run, kGroup), row_count);
+    if (run != 0 && shapes[first].is_plain) {
+      uint8_t* moved = to;
+      row += weave_run<Isa>(weaving, shapes[first], run, moved, out, end, ends != nullptr ? ends + row : nullptr);
+      to = moved;
+    }
+    for (; row < stop; ++row) {
+      to = weave_one<Isa>(text, long_pieces, shapes[rows[row]], to, safe, end);
+      if (to == nullptr) return kNoRoom;
+      if (ends != nullptr) ends[row] = static_cast<uint32_t>(to - out);
+    }
+  }
+  return static_cast<size_t>(to - out);
 }
 
 }  // namespace

@@ -31,7 +31,7 @@ class Settings:
         `threads` belongs to the machine, not to the array.
         """
         stored = {"block_size": self.block_size, "effort": self.effort, "filter": self.filter, "width": self.width}
-        return stored | {"level": self.level} if self.level and not self.compat else stored
+        return stored | {"level": self.level} if self.level and self.compat != 1 else stored
 
     def _options(self, element_size: int = 0) -> _core.Options:
         width = self.width or width_hint(element_size, self.filter, self.compat)

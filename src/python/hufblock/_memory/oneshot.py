@@ -16,7 +16,7 @@ def width_hint(element_size: object, filter: Filter, compat: int) -> int:
     The width of a plain number is not passed on: the library finds it, and would be held to it where another does
     better, as for stereo samples.
     """
-    if filter != "auto" or compat or not isinstance(element_size, int):
+    if filter != "auto" or compat == 1 or not isinstance(element_size, int):
         return 0
     return element_size if element_size <= MAX_WIDTH and element_size not in (1, 2, 4, 8) else 0
 
@@ -37,7 +37,8 @@ def compress(
 
     `threads` is 0 for all the cores that the process may use. `block_size`, from 4 KiB to 64 MiB, is the unit of
     threading and seeking; 0 means 1 MiB. `level` goes from 1 (fastest) to 9 (smallest); with 0, `effort` chooses 1, 3
-    or 9. `compat=1` writes only what release 1.0 can read. `filter` and `width` override the automatic choice.
+    or 9. `compat=1` writes only what release 1.0 can read, and `compat=2` what 1.1 can. `filter` and `width` override
+    the automatic choice.
     With `base`, a path, a buffer or a seekable file, only what differs from it is stored, and decoding needs it too.
     """
     options = _core.Options(
