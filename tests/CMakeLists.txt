@@ -29,7 +29,7 @@ function(hufblock_test name)
 endfunction()
 
 if(HUFBLOCK_CODEC_ONLY)
-  set(suites kernels codec search block emulation)
+  set(suites kernels codec search choose block emulation)
   list(TRANSFORM suites APPEND "/CMakeLists.txt")
 else()
   file(GLOB suites CONFIGURE_DEPENDS "*/CMakeLists.txt")

@@ -47,7 +47,8 @@ void Chooser::start(const kernels::Kernel& kernel, const block::Level& level, co
   if (options_.rows)
     families_.push_back(&rows_.start(span_, level.rows, std::bind_front(&Chooser::encode_stream, this)));
   if (options.matches && level.matches.searches[0].search != nullptr) {
-    families_.push_back(&matches_.start(span_, level.matches, std::bind_front(&Chooser::encode_literals, this)));
+    const auto literals = [this](Bytes bytes, bool may_be_array) { encode_literals(bytes, may_be_array); };
+ families_.push_back(&matches_.start(span_, level.matches, literals));
   }
 }
 
@@ -124,13 +125,15 @@ Chooser::Outcome Chooser::write(const Candidate& candidate) {
   const size_t size_before = size();
   const size_t from = segments_.passed();
   const size_t shared = candidate.family->write(stretch_, candidate);
-  if (span_.out->full()) return {candidate, search::kStored, std::numeric_limits<Cost>::max()};
+  
   const size_t length = segments_.passed() - from;
-  const Cost bits = length == 0 ? search::kStored : search::cost_of(size() - size_before - shared, length);
+  // A way that did not fit, or that left the bytes to others, loses to any rival.
+ const bool failed = span_.out->full() || length == 0;
+ const Cost bits = failed ? search::kStored : search::cost_of(size() - size_before - shared, length);
 
   // A lesson compares the outcome with what the family itself expected.
   std::erase_if(lessons_, [&](const Outcome& lesson) { return is_same_way(lesson.candidate, candidate); });
-  const Cost price = span_.rate.price(bits, candidate.estimate.time);
+  const Cost price = failed ? std::numeric_limits<Cost>::max() : span_.rate.price(bits, candidate.estimate.time);
   lessons_.push_back({as_proposed(candidate), bits, price});
   return {candidate, bits, price};
 }

@@ -46,7 +46,7 @@ class Family {
   // Asked before a trial, which takes much longer: narrows the doubt if it can, by trying a part of the stretch.
   virtual void look_closer(const Stretch& /*stretch*/, Candidate& /*candidate*/) {}
 
-  // Writes the candidate, from segments->passed() on. It may write nothing, and then counts as storing. It returns how
+  // Writes the candidate, from segments->passed() on. It may write nothing, and then loses. It returns how
   // many of the bytes that it wrote will serve later stretches, and so are not to be held against this one.
   virtual size_t write(const Stretch& stretch, const Candidate& candidate) = 0;
 

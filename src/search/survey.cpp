@@ -19,6 +19,10 @@ constexpr size_t kGlance = 64;
 constexpr size_t kStep = 8 << 10;
 constexpr unsigned kAgreeing = 3;
 
+// Between these counts of printable bytes, a glance tells nothing.
+constexpr size_t kSurelyText = kGlance * 7 / 8;
+constexpr size_t kSurelyBinary = kGlance * 3 / 4;
+
 enum class Content : uint8_t { unclear, text, binary };
 
 // Zeros and bytes above 127 tell nothing, since they are also padding and UTF-8.
@@ -30,8 +34,8 @@ Content glance_at(const uint8_t* bytes) {
     printable += static_cast<uint8_t>(byte - ' ') < 95;
     control += (static_cast<uint8_t>(byte - 1) < 8) | (static_cast<uint8_t>(byte - 14) < 18);
   }
-  if (control == 0) return printable > kGlance * 7 / 8 ? Content::text : Content::unclear;
-  return printable < kGlance * 3 / 4 ? Content::binary : Content::unclear;
+  if (control == 0) return printable > kSurelyText ? Content::text : Content::unclear;
+  return printable < kSurelyBinary ? Content::binary : Content::unclear;
 }
 
 // The length of the first part of `window`: all of it, unless a long stretch of the other kind follows.

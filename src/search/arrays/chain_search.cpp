@@ -19,19 +19,38 @@ using kernels::Transform;
 constexpr size_t kSampleRun = sizeof(uint64_t);
 constexpr size_t kStack = kMaxOrder + 1;
 
+// Searching takes longer than coding as many elements, so a sample is one element in this many, unless that leaves too
+// few to go by.
+constexpr size_t kSampledShare = 16;
+constexpr size_t kFewestSamples = 128;
+
+// A step is kept if it makes a simple prediction dearer by at most this many percent. Decimals take time, so they have
+// to gain. A multiple leaves fewer planes, which is worth a little.
+constexpr Cost kDecimalTolerance = -2;
+constexpr Cost kMultipleTolerance = 1;
+
+// Values recur if one change in this many leads to one that has been seen.
+constexpr size_t kRecurring = 32;
+// Once one sampled element in this many is distinct, the indexes will take two bytes. They gain only if one value in
+// kOftenFar is further from another than kIndexBits, which is as far as they can be themselves.
+constexpr size_t kManyValues = 4;
+constexpr size_t kOftenFar = 8;
+constexpr int kIndexBits = 17;
+
 // Whether values come back, although those next to them in value do not come. Then they are a few points in a wide
 // range, and their indexes are smaller than they are. An element that equals its neighbour does not count, since a
 // difference deals with that.
 bool has_scattered_values(Array sample, bool even_many) {
   constexpr int kHashBits = 16;
-  const size_t count = std::min<size_t>(sample.count, 1024);
+constexpr size_t kMostSeen = 1024;  // more would collide by chance
+  const size_t count = std::min(sample.count, kMostSeen);
   std::array<uint64_t, (1 << kHashBits) / 64> seen{};
   const auto is_seen = [&](uint64_t slot) { return static_cast<size_t>(seen[slot / 64] >> slot % 64 & 1); };
   size_t changes = 0;
   size_t distinct = 0;
   size_t crowded = 0;
   size_t far_apart = 0;
-  const auto values_recur = [&] { return 32 * distinct <= 31 * changes; };
+  const auto values_recur = [&] { return kRecurring * distinct <= (kRecurring - 1) * changes; };
   sample.column().read([&](auto element) {
     for (size_t i = 1; i < count; ++i) {
       const uint64_t slot = hash_of(element(i), kHashBits);
@@ -42,11 +61,10 @@ bool has_scattered_values(Array sample, bool even_many) {
     if (!values_recur()) return;
     for (size_t i = 1; i < count; ++i) {
       crowded += element(i) != element(i - 1) ? is_seen(hash_of(element(i) + 1, kHashBits)) : 0;
-      far_apart += signed_bits(signed_value(element(i) - element(i / 2), sample.width)) > 17 ? 1 : 0;
+      far_apart += signed_bits(signed_value(element(i) - element(i / 2), sample.width)) > kIndexBits ? 1 : 0;
     }
   });
-  // Indexes of two bytes gain little on values that are hardly further apart than they can be.
-  if (!values_recur() || sample.width == 1 || (distinct > count / 4 && (!even_many || 8 * far_apart < count)))
+  if (!values_recur() || sample.width == 1 || (distinct > count / kManyValues && (!even_many || kOftenFar * far_apart < count)))
     return false;
   return 2 * crowded < changes - distinct;
 }
@@ -76,12 +94,13 @@ PricedChain cheaper(PricedChain first, PricedChain second) {
 }  // namespace
 
 void ChainSearch::plan_sample(const Column& column, Distances distances, size_t samples, size_t layers) {
-  if (4 * kMaxOrder * distances.near > column.count) distances.near = 1;
-  if (4 * distances.far > column.count) distances.far = 0;
+  // The first elements have nothing to be predicted from, and may be one part in this many.
+constexpr size_t kUnpredicted = 4;
+if (kUnpredicted * kMaxOrder * distances.near > column.count) distances.near = 1;
+  if (kUnpredicted * distances.far > column.count) distances.far = 0;
   distances_ = distances;
   column_count_ = column.count;
-  // Searching takes longer than coding as many elements, so a short column gets a small sample.
-  count_ = std::clamp(column.count / 16, std::min<size_t>(128, column.count / 2), std::max<size_t>(samples, 128));
+  count_ = std::clamp(column.count / kSampledShare, std::min(kFewestSamples, column.count / 2), std::max(samples, kFewestSamples));
   count_ -= count_ % kSampleRun;
   layers_ = layers == kStack && distances.far != 0 ? 2 * kStack : layers;
   rooms_taken_ = 0;
@@ -136,8 +155,10 @@ Cost ChainSearch::price(Array array, Transform transform) {
     const Cost entropy = huffman::source_entropy(count_few(planes[k], array.count));
     // A plane has its headers and a table. And whole-bit codes lose a little even where there is little to code.
     constexpr Cost kPlaneBits = 8 * 64;
+constexpr Cost kLostShare = 8;
+constexpr Cost kMostLost = kBit / 32;
     const auto count = static_cast<Cost>(array.count);
-    total += plane_cost(entropy + std::min(entropy / 8, count * kBit / 32), array.count) / count +
+    total += plane_cost(entropy + std::min(entropy / kLostShare, count * kMostLost), array.count) / count +
              kPlaneBits * kBit / static_cast<Cost>(column_count_);
   }
   return total;
@@ -209,7 +230,8 @@ PricedChain ChainSearch::predict_simply(Sample sample) {
   // A segment may need wider quotients than the sample did, and then only a folded sign keeps their high bytes cheap.
   // So that wins a tie, which it always is for single bytes.
   const Cost folded = sample.width == 1 ? plain : price(elements(sample), Transform::zigzag);
-  const bool folds = folded <= plain + plain / 128;
+  constexpr Cost kTie = 128;  // one part in this many
+const bool folds = folded <= plain + plain / kTie;
   return cheaper({{{}, folds ? Transform::zigzag : Transform::none}, folds ? folded : plain}, std::move(best));
 }
 
@@ -254,14 +276,13 @@ PricedChain ChainSearch::best(const Column& column, Distances distances, const C
   if (const auto exponent = fit_decimal(*kernel_, Handful(elements(sample).column()))) {
     const Sample integers{take_room(), sample.width};
     attempt_decimal(*kernel_, whole(sample), *exponent, integers.data, attempt.data);
-    keep_if_cheap({StepType::decimal}, integers, -2);
+    keep_if_cheap({StepType::decimal}, integers, kDecimalTolerance);
   }
   Multiple multiple = fit_multiple(Handful(elements(sample).column()));
   const bool shrinks = multiple.shrinks(sample.width);
   const Sample quotients{take_room(), multiple.width};
   attempt_multiple(*kernel_, whole(sample), multiple, quotients.data, attempt.data);
-  // Fewer planes are faster, which is worth a little.
-  if (shrinks) keep_if_cheap({StepType::multiple}, quotients, 1);
+  if (shrinks) keep_if_cheap({StepType::multiple}, quotients, kMultipleTolerance);
 
   const bool is_dear = simple.cost > settings_.dear_bits * kBit;
   scattered_ = has_scattered_values(elements(multiple.scale.factor != 1 ? quotients : sample), is_dear);
@@ -286,21 +307,24 @@ Cost ChainSearch::plain_cost(const Column& column, Transform transform) {
 bool ChainSearch::is_promising(const Column& column) {
   const size_t width = column.field.width();
   if (width == 1) return false;
-  plan_sample(column, {}, 512, 1);
+  constexpr size_t kQuickSamples = 512;
+plan_sample(column, {}, kQuickSamples, 1);
   const Sample sample = gather(column);
   const Handful handful(elements(sample).column());
   const Multiple multiple = fit_multiple(handful);
   const uint64_t factor = multiple.scale.factor;
   if (!std::has_single_bit(factor)) return true;
-  // Integers leave their high bits unused, and floats around zero do not.
+  // Integers leave some high bits unused, but for one stray value in so many. Floats around zero do not.
+constexpr int kUnusedBits = 4;
+constexpr int kStray = 16;
   const auto is_near = [&](uint64_t value) {
-    return signed_bits(signed_value(value - multiple.scale.base, width)) <= 8 * static_cast<int>(width) - 4;
+    return signed_bits(signed_value(value - multiple.scale.base, width)) <= 8 * static_cast<int>(width) - kUnusedBits;
   };
   const auto* values = handful.values.data();
   const auto moved =
       std::count_if(values, values + handful.count, [&](uint64_t v) { return v != multiple.scale.base; });
   const auto far = std::count_if(values, values + handful.count, std::not_fn(is_near));
-  if (moved != 0 && 16 * far <= moved) return true;
+  if (moved != 0 && kStray * far <= moved) return true;
   if (factor == 1) return has_scattered_values(elements(sample), true);
   const Sample quotients{take_room(), multiple.width};
   loops_for(*kernel_, width).narrow[log_of(multiple.width)](sample.data, count_, multiple.scale, quotients.data);

@@ -8,7 +8,9 @@ enum Way : unsigned { kFilter, kPlan };
 // An estimate is a sample's entropy. That is close for dense bytes, but sparse planes also gain from clusters.
 Cost doubt_of(Cost bits) {
   constexpr Cost kDense = 3 * kBit;
-  return bits > kDense ? bits / 5 : bits * 2 / 3;
+  constexpr Cost kDenseDoubt = 5;  // one part in this many
+constexpr Cost kSparseShrinking = 3;  // times
+return bits > kDense ? bits / kDenseDoubt : bits - bits / kSparseShrinking;
 }
 
 // A sample does not show the headers of constant planes, which a repeat would save.
@@ -46,7 +48,7 @@ void ArrayFamily::search(const Stretch& stretch) {
   // The digits of a table may be smooth, but other text would only wait for the search to fail.
   const bool may_be_array = !stretch.is_text || now.transform == kernels::Transform::delta;
   plan_ = may_be_array ? planner_.plan(extent, filter_.choice, filter_.bits) : filter::PricedPlan{};
-  plan_basis_ = {stretch.roughness, effort_->trust * stretch.size() * 3 / 2};
+  plan_basis_ = {stretch.roughness, effort_->trust == 0 ? 0 : (effort_->trust + 1) * stretch.size()};
 }
 
 void ArrayFamily::propose(const Stretch& stretch, std::vector<Candidate>& candidates) {

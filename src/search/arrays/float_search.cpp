@@ -3,6 +3,13 @@
 namespace hfb::filter {
 namespace {
 
+// A smaller float than 2 to the minus this is taken for no fraction.
+constexpr int kSmallest = 24;
+// A binary fraction leaves this much of its significand unused, which a float seldom does by chance.
+constexpr uint64_t kUnusedLow = 256;
+// A phase is given up after this many floats that are no fractions, and one more for each two that are.
+constexpr int kPatience = 4;
+
 // Zeros, infinities and NaNs are silent, since any array may be full of them.
 enum class Evidence { fraction, other, silent };
 
@@ -22,8 +29,8 @@ Evidence examine_float(T bits, Radix radix) {
   // The float is significand / 2^scale.
   const uint64_t significand = (magnitude & ((T{1} << kFractionBits) - 1)) | T{1} << kFractionBits;
   const int scale = kBias + kFractionBits - exponent;
-  if (scale < 2 || scale > kFractionBits + 24) return Evidence::other;
-  if (radix == Radix::two) return significand % 256 == 0 ? Evidence::fraction : Evidence::other;
+  if (scale < 2 || scale > kFractionBits + kSmallest) return Evidence::other;
+  if (radix == Radix::two) return significand % kUnusedLow == 0 ? Evidence::fraction : Evidence::other;
 
   // 10^e times it is significand * 5^e / 2^(scale - e), which for a decimal is within half of 5^e of a whole number.
   // The test takes as many digits as leave it at most one chance in 4 to pass by luck. 77 / 256 is just under log10(2).
@@ -50,7 +57,7 @@ void find_fractions_of(const Extent& extent, Radix radix, Finding& best) {
     for (size_t phase = 0; phase < sizeof(T); ++phase) {
       int fractions = 0;
       int others = 0;
-      for (size_t i = 0; i < kPlaces && others < 4 + fractions / 2; ++i) {
+      for (size_t i = 0; i < kPlaces && others < kPatience + fractions / 2; ++i) {
         const auto bits = load_le<T>(places[i] + phase);
         const Evidence evidence =
             examine_float(big_endian ? static_cast<T>(__builtin_bswap64(bits) >> (64 - 8 * sizeof(T))) : bits, radix);

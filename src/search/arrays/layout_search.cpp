@@ -13,7 +13,8 @@ constexpr int kQuarters = 4;
 constexpr int kLengthBits = 2;
 
 // Where only one byte varies both orders fit, and the usual one is faster.
-int with_order_toll(int cost, bool big_endian) { return big_endian ? cost + cost / 64 : cost; }
+constexpr int kOrderToll = 64;
+int with_order_toll(int cost, bool big_endian) { return big_endian ? cost + cost / kOrderToll : cost; }
 
 // For numbers of `Size` bytes, in the high bytes of a and b.
 template <int Size>
@@ -86,7 +87,9 @@ Layout LayoutSearch::mixed() const {
   const Layout element = uniform();
   Layout best = as_records(element, record_size_);
   int least = cost_of_uniform(element.fields[0], element.phase);
-  least -= least / 24;
+  // Fields of several kinds are slower, so they have to save one part in this many.
+constexpr int kMixedToll = 24;
+least -= least / kMixedToll;
   for (const bool big_endian : {false, true}) {
     for (size_t phase = 0; phase < std::min(record_size_, kernels::kMaxWidth); ++phase) {
       std::array<int, kMaxRecord + 1> cost{};
@@ -117,16 +120,18 @@ Layout widest_recurring(const Extent& extent, const Layout& element) {
   size_t count = 0;
   extent.for_each_place(8, 0, 16, kPlaces, [&](size_t at) { places[count++] = &extent.block[at]; });
   const auto distinct = [&](size_t width, size_t phase) {
-    std::bitset<4096> seen;
+    constexpr int kHashBits = 12;
+std::bitset<1 << kHashBits> seen;
     for (const uint8_t* place : places) {
-      seen[hash_of(load_le<uint64_t>(place + phase) & ~uint64_t{0} >> (64 - 8 * width), 12)] = true;
+      seen[hash_of(load_le<uint64_t>(place + phase) & ~uint64_t{0} >> (64 - 8 * width), kHashBits)] = true;
     }
     return seen.count();
   };
   const size_t narrow = distinct(element.size, element.phase);
   for (uint8_t width = 8; width >= std::max<size_t>(element.size, 4); width /= 2) {
-    // Another phase of the same width has to be clearly better.
-    size_t most = std::min(width == element.size ? narrow - narrow / 4 - 1 : narrow + narrow / 8, kPlaces * 7 / 8);
+    // Another phase of the same width has to be clearly better. Counts vary by one part in this many by chance.
+constexpr size_t kChance = 8;
+    size_t most = std::min(width == element.size ? narrow - 2 * narrow / kChance - 1 : narrow + narrow / kChance, kPlaces - kPlaces / kChance);
     std::optional<Layout> best;
     for (size_t phase = 0; phase < width; ++phase) {
       const size_t found = distinct(width, phase);
@@ -172,7 +177,7 @@ int unevenness(const Column& column, size_t distance) {
       bits += signed_bits(signed_value(element(first + i) - element(first + i - distance), column.field.width()));
     });
   });
-  return bits * 16 / int{kPlaces};
+  return bits * kUnevenBit / int{kPlaces};
 }
 
 }  // namespace hfb::filter

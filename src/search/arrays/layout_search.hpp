@@ -40,6 +40,7 @@ Layout as_records(const Layout& element, size_t record_size);
 Layout align_channels(const Extent& extent, Layout records);
 
 // About how many bits an element takes as its difference from the one `distance` before, in 16ths.
+inline constexpr int kUnevenBit = 16;
 int unevenness(const Column& column, size_t distance);
 
 }  // namespace hfb::filter

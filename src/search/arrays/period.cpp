@@ -48,9 +48,10 @@ class Probe {
 // several times as many places.
 size_t best_neighbour(const kernels::Kernel& kernel, Bytes stretch, size_t record_size, size_t row) {
   constexpr size_t kProbes = 5;
+constexpr size_t kShift = 61;  // each starts one part in this many later, which moves all its places
   std::array<int, 3> scores{};
   for (size_t k = 1; k <= kProbes; ++k) {
-    const Probe probe(kernel, stretch.subspan(k * stretch.size() / 61), (row + 1) * record_size);
+    const Probe probe(kernel, stretch.subspan(k * stretch.size() / kShift), (row + 1) * record_size);
     for (size_t i = 0; i < scores.size(); ++i) scores[i] += probe.measure((row - 1 + i) * record_size);
   }
   const auto* best = std::min_element(scores.data(), scores.data() + scores.size());
@@ -62,8 +63,9 @@ size_t best_neighbour(const kernels::Kernel& kernel, Bytes stretch, size_t recor
 size_t find_period(const kernels::Kernel& kernel, Bytes stretch, size_t width, int divisor) {
   const Probe probe(kernel, stretch, kMaxRecord);
   std::array<uint16_t, kMaxRecord> scores;
-  // Records are not worth looking for unless there would be a few dozen.
-  const std::span<uint16_t> scanned = std::span(scores).first(std::min(kMaxRecord, stretch.size() / 64) / width);
+  // Records are not worth looking for unless there would be this many.
+constexpr size_t kFewestRecords = 64;
+  const std::span<uint16_t> scanned = std::span(scores).first(std::min(kMaxRecord, stretch.size() / kFewestRecords) / width);
   std::array<uint16_t, kMaxRecord> more;
   probe.scan(0, width, scanned);
   probe.scan(1, width, std::span(more).first(scanned.size()));
@@ -78,9 +80,10 @@ size_t find_period(const kernels::Kernel& kernel, Bytes stretch, size_t width, i
   const int least = probe.measure(best);
   const int gain = far[1] - least;
   if (gain <= far[1] / divisor) return 0;
-  // Every multiple of the period scores about as well as the period.
+  // Every multiple of the period scores as well as the period, to within one part in this many of its gain.
+constexpr int kAsGood = 4;
   for (size_t lag = width; 2 * lag <= best; lag += width) {
-    if (best % lag == 0 && probe.measure(lag) <= least + gain / 4) return lag;
+    if (best % lag == 0 && probe.measure(lag) <= least + gain / kAsGood) return lag;
   }
   return best;
 }
@@ -90,7 +93,8 @@ size_t find_row(const kernels::Kernel& kernel, Bytes stretch, size_t record_size
   constexpr size_t kSide = 4;
   constexpr size_t kFinalists = 8;
   // A segment's first row has nothing above it, so there must be several.
-  const size_t lags = std::min(most + kSide, stretch.size() / 12 / record_size);
+constexpr size_t kFewestRows = 12;
+  const size_t lags = std::min(most + kSide, stretch.size() / kFewestRows / record_size);
   if (lags <= 3 * kSide) return 0;
   const Probe probe(kernel, stretch, lags * record_size);
   std::vector<uint16_t> scores(lags);
@@ -116,7 +120,8 @@ size_t find_row(const kernels::Kernel& kernel, Bytes stretch, size_t record_size
     }
   }
   // Among short rows, the nearer neighbour would win just by being nearer.
-  return row < 64 ? row : best_neighbour(kernel, stretch, record_size, row);
+  constexpr size_t kShortRow = 64;
+return row < kShortRow ? row : best_neighbour(kernel, stretch, record_size, row);
 }
 
 }  // namespace hfb::filter

@@ -13,6 +13,21 @@ using kernels::Transform;
 
 namespace {
 
+// A plan has to beat the plain filter by one part in this many, which is more than chance gives it in the samples.
+constexpr Cost kChance = 64;
+// A plan is made anew once a segment has come out one part in this many larger than it promised.
+constexpr Cost kBrokenPromise = 10;
+// A stretch of less than one part in this many of the block, or of two windows, is not worth a search of its own.
+constexpr size_t kSliver = 16;
+// Where each byte takes more than this, the data is mostly noise, and a search needs clearer signs.
+constexpr Cost kNoisy = 5 * huffman::kBit;
+// Other data has a period if that makes its bytes more alike by one part in this many.
+constexpr int kPeriodDivisor = 12;
+// Fewer records do not pay for the planes of their fields.
+constexpr size_t kFewestRecords = 64;
+// The records on which fields are looked for. Each takes about as long as coding a KiB.
+constexpr size_t kLayoutSamples = 48;
+
 // Decimals and multiples take no time of their own, since they leave fewer planes to code.
 search::Ticks time_of(const Step& step) {
   if (step.type == StepType::dictionary) return search::kDetourTime;
@@ -31,8 +46,8 @@ size_t count_channels(const Column& elements, size_t found) {
   for (size_t channels = 1; channels <= 2 * found && channels * elements.stride <= kMaxRecord; ++channels) {
     if (found % channels != 0 && channels != 2 * found) continue;
     // More channels have to save a quarter of a bit.
-    const int bits = unevenness(elements, channels);
-    if (bits + 4 < least) least = bits, best = channels;
+ const int bits = unevenness(elements, channels);
+    if (bits + kUnevenBit / 4 < least) least = bits, best = channels;
   }
   return best;
 }
@@ -48,7 +63,8 @@ bool is_sorted(const Column& column) {
       falls += element(i + 1) < element(i) ? 1 : 0;
     });
   });
-  return 16 * falls < rises;
+  constexpr size_t kRisesForFall = 16;
+return kRisesForFall * falls < rises;
 }
 
 // Whether the fields' differences are all within two bits of each other in size.
@@ -59,7 +75,7 @@ bool are_even(const Extent& extent, const Layout& layout) {
     const int bits = unevenness(extent.column(layout, f), 1);
     least = std::min(least, bits), greatest = std::max(greatest, bits);
   }
-  return greatest - least <= 2 * 16;
+  return greatest - least <= 2 * kUnevenBit;
 }
 
 // Whether the column's values also turn up a byte or three out of step, as the words of a text do. Then they are no
@@ -138,12 +154,13 @@ void Planner::start_block(const kernels::Kernel& kernel, search::Rate rate, cons
 void Planner::use_samples(size_t samples) { chains_.start(*kernel_, {samples, rate_, effort_->dear_bits}); }
 
 void Planner::report(const Plan& plan, Cost cost) {
-  if (&plan == last_.plan.get() && !plan.has_dictionary() && cost > last_.cost + last_.cost / 10) last_ = {};
+  if (&plan == last_.plan.get() && !plan.has_dictionary() && cost > last_.cost + last_.cost / kBrokenPromise) last_ = {};
 }
 
 bool Planner::still_suits(const Extent& extent) const {
   if (!last_.plan) return false;
-  // A quarter, and a bit for each record, is more than chance and drift make it vary. But a narrow win is soon lost.
+  // One part in this many, and a bit for each record, is more than chance and drift make it vary. But a narrow win is soon lost.
+constexpr int kDrift = 4;
   int before = 0;
   int change = 0;
   int motion = 0;
@@ -151,13 +168,13 @@ bool Planner::still_suits(const Extent& extent) const {
     const int rise = unevenness(extent.column(last_.plan->layout, f), last_near_) - last_unevenness_[f];
     before += last_unevenness_[f], change += rise, motion += std::abs(rise);
   }
-  const Cost gain = (last_.plain_cost - last_.cost) * static_cast<Cost>(last_.plan->layout.size) * 16 / huffman::kBit;
-  return motion <= before / 4 + 16 && change <= std::max<Cost>(gain / 2, 4);
+  const Cost gain = (last_.plain_cost - last_.cost) * static_cast<Cost>(last_.plan->layout.size) * kUnevenBit / huffman::kBit;
+  return motion <= before / kDrift + kUnevenBit && change <= std::max<Cost>(gain / 2, kUnevenBit / kDrift);
 }
 
 PricedPlan Planner::plan(const Extent& extent, const Choice& plain, Cost plain_cost) {
   if (extent.bytes().size() < kShortestSearched) return last_ = {};
-  const bool is_sliver = 16 * extent.bytes().size() < std::min(extent.block.size(), 2 * kMaxSegment);
+  const bool is_sliver = kSliver * extent.bytes().size() < std::min(extent.block.size(), 2 * kMaxSegment);
   if (is_sliver || work_ >= effort_->columns * (2 + extent.start / kMaxSegment)) {
     return still_suits(extent) && last_.cost < plain_cost ? last_ : PricedPlan{};
   }
@@ -170,8 +187,7 @@ PricedPlan Planner::plan(const Extent& extent, const Choice& plain, Cost plain_c
   Cost rival = chains_.plain_cost(column, plain.filter.transform) / static_cast<Cost>(plain.filter.width());
   // The chooser knows better what one sparse plane makes of whole elements.
   if (plain.filter.is_identity()) rival = std::min(rival, plain_cost);
-  // The margin is for chance in the samples.
-  if (best.cost + best.cost / 64 >= rival) return last_;
+  if (best.cost + best.cost / kChance >= rival) return last_;
   last_near_ = best.near;
   last_unevenness_.clear();
   for (size_t f = 0; f < best.plan.chains.size(); ++f) {
@@ -184,17 +200,17 @@ PricedPlan Planner::plan(const Extent& extent, const Choice& plain, Cost plain_c
 Planner::Candidate Planner::search(const Extent& extent, const Choice& plain, Cost plain_cost) {
   const Filter filter = plain.filter;
   // Noisy bytes that the chooser did not want in planes are no array of wide numbers. They may still be records.
-  const bool is_bytes = filter.width() == 1 && plain_cost > 5 * huffman::kBit;
+  const bool is_bytes = filter.width() == 1 && plain_cost > kNoisy;
   const std::optional<Layout> decimals = is_bytes ? std::nullopt : find_fractions(extent, Radix::ten);
 
   // Neighbouring weights are often a little alike, but seldom enough to pay for the time.
-  const bool like_weights = !decimals && filter.transform != Transform::delta && plain_cost > 5 * huffman::kBit &&
+  const bool like_weights = !decimals && filter.transform != Transform::delta && plain_cost > kNoisy &&
                             (filter.width() == 2 || filter.transform == Transform::rotate);
   const size_t step = decimals || like_weights ? (decimals ? decimals->size : filter.width()) : 1;
-  size_t period = find_period(*kernel_, extent.bytes(), step, like_weights ? effort_->signal_divisor : 12);
+  size_t period = find_period(*kernel_, extent.bytes(), step, like_weights ? effort_->signal_divisor : kPeriodDivisor);
   if (period == 0 && filter.transform == Transform::delta) period = std::max(filter.width(), step);
-  const bool hint_is_record = width_hint_ > 2 && width_hint_ != 4 && width_hint_ != 8;
-  if (hint_is_record && width_hint_ % std::max(period, step) == 0 && 64 * width_hint_ <= extent.bytes().size()) {
+  const bool hint_is_record = width_hint_ != 0 && kernels::kMaxWidth % width_hint_ != 0;
+  if (hint_is_record && width_hint_ % std::max(period, step) == 0 && kFewestRecords * width_hint_ <= extent.bytes().size()) {
     period = width_hint_;
   }
   if (period != 0) {
@@ -207,19 +223,19 @@ Planner::Candidate Planner::search(const Extent& extent, const Choice& plain, Co
 
   const Layout element = like_weights
                              ? layout_of(plain)
-                             : widest_recurring(extent, LayoutSearch(extent, kernels::kMaxWidth, 24).uniform());
+                             : widest_recurring(extent, LayoutSearch(extent, kernels::kMaxWidth, kLayoutSamples / 2).uniform());
   use_samples(effort_->samples);
   return chains_.is_promising(extent.column(element, 0)) ? plan_elements(extent, element, {}) : Candidate{};
 }
 
 // The records are taken as interleaved channels of one kind, which is faster, and then as fields of their own.
 Planner::Candidate Planner::search_periodic(const Extent& extent, size_t period, const std::optional<Layout>& floats) {
-  constexpr size_t kRecords = 48;
+  
   ++work_;
   // The bytes within a wide number can be more alike than those of its neighbours.
   const size_t searched = kernels::kMaxWidth % period == 0 ? kernels::kMaxWidth : period;
   std::optional<LayoutSearch> layouts;
-  if (!floats) layouts.emplace(extent, searched, kRecords);
+  if (!floats) layouts.emplace(extent, searched, kLayoutSamples);
   const Layout element = floats ? *floats : layouts->uniform();
   const size_t channels = count_channels(extent.column(element, 0), std::max<size_t>(period / element.size, 1));
   period = channels * element.size;
@@ -232,7 +248,7 @@ Planner::Candidate Planner::search_periodic(const Extent& extent, size_t period,
       return whole;
     }
   }
-  if (!floats && period != searched && period > 2) layouts.emplace(extent, period, kRecords);
+  if (!floats && period != searched && period > 2) layouts.emplace(extent, period, kLayoutSamples);
   const Layout records = floats || period <= 2 ? as_records(element, period) : layouts->mixed();
   if (records.fields.size() == 1) return best;
   if (extent.column(records, 0).count <= ChainSearch::kFewest) return best;
@@ -258,7 +274,9 @@ Planner::Candidate Planner::plan_elements(const Extent& extent, const Layout& la
 }
 
 Planner::Candidate Planner::plan_records(const Extent& extent, const Layout& layout, size_t row, bool are_channels) {
-  use_samples(std::min(effort_->samples, 3 * effort_->samples / layout.fields.size()));
+  // All the fields together get the time of this many columns.
+constexpr size_t kColumnsForRecord = 3;
+use_samples(std::min(effort_->samples, kColumnsForRecord * effort_->samples / layout.fields.size()));
   const std::vector<std::optional<size_t>> references = find_references(extent, layout);
   // Channels that are unrelated, and alike in their ranges, have nothing to gain from being apart.
   const auto is_found = [](const auto& reference) { return reference.has_value(); };
@@ -292,7 +310,7 @@ PricedChain Planner::plan_column(const Column& column, size_t reach, Distances d
   if (const std::optional<Array> indexes = dictionary_->index(column.first_of(reach), column.count)) {
     PricedChain indexed = chains_.best(indexes->column(), distances);
     const Array values = dictionary_->values();
-    const Cost each_value = values.count < ChainSearch::kFewest ? 8 * huffman::kBit * static_cast<Cost>(values.width)
+    const Cost each_value = values.count < ChainSearch::kFewest ? search::kStored * static_cast<Cost>(values.width)
                                                                 : chains_.best(values.column(), {}).cost;
     if (!is_given)
       indexed.cost += each_value * static_cast<Cost>(values.count) / static_cast<Cost>(dictionary_->covered());

@@ -36,6 +36,8 @@ constexpr Cost kCloserDoubt = 6;
 // A thorough search can lose to a quick one on data so regular that it takes fewer bits than this. Its short matches
 // then break up long ones, or the series of equal distances.
 constexpr Cost kRegular = kBit * 5 / 2;
+// A whole stretch of such data may take this many times fewer bits than a few KiB of it.
+constexpr Cost kMostShrinking = 3;
 
 // A look stands until the estimate of the stretch as an array has moved by one part in this many.
 constexpr Cost kSameArray = 3;
@@ -45,6 +47,8 @@ constexpr Cost kUnseenRepeats = 4;
 
 // Where bytes take fewer bits than this, each pair of them comes so often that the scout's anchors fall by chance.
 constexpr Cost kFewSymbols = 4 * kBit;
+// Such bytes are quick to code, so the search waits for repeats at one place in this many.
+constexpr size_t kOftenRepeated = 16;
 
 // A search's time goes with the bits that it leaves. With fewer than this it is so quick that none need drop out.
 constexpr Cost kQuickToSearch = kBit * 3 / 8;
@@ -150,7 +154,12 @@ void MatchFamily::propose_searches(const Stretch& stretch, const Candidate& arra
     const Cost doubt_divisor = array.is_plan                       ? kFirstDoubtBesidePlan
                                : span_->bytes.size() <= kShortSpan ? 1
                                                                    : kFirstDoubt;
-    look(stretch, kFirstLook, doubt_divisor);
+    // Noise has no short repeats to speak of, and is so quick to store that the look would show.
+ if (array.estimate.bits < kStored) {
+look(stretch, kFirstLook, doubt_divisor);
+} else {
+look_ = {};
+}
     look_.array_bits = array.estimate.bits;
   }
   const Estimate own = with_far_repeats(look_.estimate);
@@ -166,8 +175,9 @@ void MatchFamily::propose_searches(const Stretch& stretch, const Candidate& arra
   // for other searches gives it the benefit of the doubt.
   if (array.is_plan || tuning_of(kOwn, stretch).hashed == kShortSearch.hashed) return;
   const Cost bits = look_.estimate.bits;
+ const Cost doubt = lower != 0 && bits < kRegular ? bits - bits / kMostShrinking : 0;
   candidates.push_back(
-      {this, kShort, {bits, lower != 0 && bits < kRegular ? bits * 2 / 3 : 0, 2 * kMatchTime}, stretch.end});
+      {this, kShort, {bits, doubt, 2 * kMatchTime}, stretch.end});
 }
 
 void MatchFamily::propose_long(const Stretch& stretch, const Candidate& array, std::vector<Candidate>& candidates) {
@@ -176,10 +186,13 @@ void MatchFamily::propose_long(const Stretch& stretch, const Candidate& array, s
   const bool gains = look_.estimate.price(span_->rate) < array.estimate.price(span_->rate);
   if (is_bytes && gains && array.estimate.bits < kNoisy) return;
   const bool anchors_fail = is_bytes && array.estimate.bits < kFewSymbols;
-  const match::Outlook outlook =
-      anchors_fail ? finders_[kLong].look_for_long(start_of(stretch), stretch.end) : outlook_;
+  match::Outlook outlook = outlook_;
+if (anchors_fail) {
+ const match::Outlook surer = finders_[kLong].look_for_long(start_of(stretch), stretch.end);
+ if (kOftenRepeated * surer.long_repeats > surer.anchors) outlook = surer;
+}
   if (outlook.long_repeats == 0) return;
-  Estimate rest = without_repeats({array.estimate.bits, 0, array.estimate.time + kMatchTime}, outlook, 0);
+  const Estimate rest = without_repeats({array.estimate.bits, 0, array.estimate.time + kMatchTime}, outlook, 0);
   candidates.push_back({this, kLong, rest, stretch.end, array.element});
 }
 

@@ -1,0 +1,1 @@
+hufblock_test(choose_tests SOURCES chooser_test.cpp LIBRARIES hufblock_codec)
