@@ -48,7 +48,7 @@ void Chooser::start(const kernels::Kernel& kernel, const block::Level& level, co
     families_.push_back(&rows_.start(span_, level.rows, std::bind_front(&Chooser::encode_stream, this)));
   if (options.matches && level.matches.searches[0].search != nullptr) {
     const auto literals = [this](Bytes bytes, bool may_be_array) { encode_literals(bytes, may_be_array); };
- families_.push_back(&matches_.start(span_, level.matches, literals));
+    families_.push_back(&matches_.start(span_, level.matches, literals));
   }
 }
 
@@ -100,9 +100,8 @@ void Chooser::encode_stretch() {
   if (candidates_.size() > 1) segments_.store_up_to(segments_.passed());
   const Mark start = mark();
   Outcome best = write(candidates_[0]);
-  const bool is_surprise = kSurprise * std::abs(best.bits - last_bits_) > last_bits_;
   for (Candidate& rival : std::span(candidates_).subspan(1)) {
-    if (is_surprise) rival = as_proposed(rival);
+    if (kSurprise * std::abs(best.bits - last_bits_) > last_bits_) rival = as_proposed(rival);
     if (!rival.is_tested && might_beat(rival, best)) rival.family->look_closer(stretch_, rival);
     if (might_beat(rival, best)) best = challenge(start, best, rival);
   }
@@ -125,11 +124,11 @@ Chooser::Outcome Chooser::write(const Candidate& candidate) {
   const size_t size_before = size();
   const size_t from = segments_.passed();
   const size_t shared = candidate.family->write(stretch_, candidate);
-  
+
   const size_t length = segments_.passed() - from;
   // A way that did not fit, or that left the bytes to others, loses to any rival.
- const bool failed = span_.out->full() || length == 0;
- const Cost bits = failed ? search::kStored : search::cost_of(size() - size_before - shared, length);
+  const bool failed = span_.out->full() || length == 0;
+  const Cost bits = failed ? search::kStored : search::cost_of(size() - size_before - shared, length);
 
   // A lesson compares the outcome with what the family itself expected.
   std::erase_if(lessons_, [&](const Outcome& lesson) { return is_same_way(lesson.candidate, candidate); });

@@ -46,7 +46,7 @@ Roughness Sample::roughness(size_t lag) const {
       const Vector down = ~up;
       const auto distance = reinterpret_cast<Steps>(up < down ? up : down);
       // Each limit is about four times the last.
-steps -= (up != 0) + (distance > 2) + (distance > 11) + (distance > 47);
+      steps -= (up != 0) + (distance > 2) + (distance > 11) + (distance > 47);
     }
     for (size_t i = 0; i < sums.size(); ++i) sums[i] += static_cast<uint8_t>(steps[i]);
   });
@@ -128,9 +128,8 @@ Cost Sample::sparse_cost(huffman::Counts counts, size_t width) const {
   });
   counts[*common] = 0;
   // Whole-bit codes fit the few patterns of such a bitmap badly.
-constexpr Cost kWaste = huffman::kBit / 32;
-  return huffman::source_entropy(counts) + huffman::source_entropy(bitmap) +
-         static_cast<Cost>(size()) * kWaste;
+  constexpr Cost kWaste = huffman::kBit / 32;
+  return huffman::source_entropy(counts) + huffman::source_entropy(bitmap) + static_cast<Cost>(size()) * kWaste;
 }
 
 }  // namespace hfb::filter

@@ -22,7 +22,7 @@ inline int sum_of(const Roughness& roughness) { return std::accumulate(roughness
 // keeps the sampling noise of random planes out of comparisons.
 inline huffman::Cost plane_cost(huffman::Cost entropy, size_t symbols) {
   constexpr huffman::Cost kWaste = 100;  // one part in this many
-return std::min(entropy + entropy / kWaste, 8 * huffman::kBit * static_cast<huffman::Cost>(symbols));
+  return std::min(entropy + entropy / kWaste, 8 * huffman::kBit * static_cast<huffman::Cost>(symbols));
 }
 
 // Runs of 64 bytes, spread over a stretch of a block.

@@ -58,12 +58,13 @@ bool looks_like_text(Bytes bytes) {
 // Small numbers in wide elements are printable bytes among zeros too, but never eight in a row.
 bool looks_like_padded_text(Bytes bytes) {
   constexpr size_t kRuns = 96;
-constexpr size_t kLeastPadding = kRuns / 16;
-// A field of a tar header ends in zeros, so only one in this many of the other runs need be all letters.
-constexpr size_t kWordShare = 4;
-constexpr size_t kFewestWords = 3;
+  constexpr size_t kLeastPadding = kRuns / 16;
+  // A field of a tar header ends in zeros, so only one in this many of the other runs need be all letters.
+  constexpr size_t kWordShare = 4;
+  constexpr size_t kFewestWords = 3;
   const Signs signs = signs_in(bytes, kRuns);
-  return signs.strays <= kForgiven && signs.padding >= kLeastPadding && signs.words >= kFewestWords && kWordShare * signs.words >= kRuns - signs.padding;
+  return signs.strays <= kForgiven && signs.padding >= kLeastPadding && signs.words >= kFewestWords &&
+         kWordShare * signs.words >= kRuns - signs.padding;
 }
 
 }  // namespace hfb::filter

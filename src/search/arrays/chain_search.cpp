@@ -42,7 +42,7 @@ constexpr int kIndexBits = 17;
 // difference deals with that.
 bool has_scattered_values(Array sample, bool even_many) {
   constexpr int kHashBits = 16;
-constexpr size_t kMostSeen = 1024;  // more would collide by chance
+  constexpr size_t kMostSeen = 1024;  // more would collide by chance
   const size_t count = std::min(sample.count, kMostSeen);
   std::array<uint64_t, (1 << kHashBits) / 64> seen{};
   const auto is_seen = [&](uint64_t slot) { return static_cast<size_t>(seen[slot / 64] >> slot % 64 & 1); };
@@ -64,7 +64,8 @@ constexpr size_t kMostSeen = 1024;  // more would collide by chance
       far_apart += signed_bits(signed_value(element(i) - element(i / 2), sample.width)) > kIndexBits ? 1 : 0;
     }
   });
-  if (!values_recur() || sample.width == 1 || (distinct > count / kManyValues && (!even_many || kOftenFar * far_apart < count)))
+  if (!values_recur() || sample.width == 1 ||
+      (distinct > count / kManyValues && (!even_many || kOftenFar * far_apart < count)))
     return false;
   return 2 * crowded < changes - distinct;
 }
@@ -95,12 +96,13 @@ PricedChain cheaper(PricedChain first, PricedChain second) {
 
 void ChainSearch::plan_sample(const Column& column, Distances distances, size_t samples, size_t layers) {
   // The first elements have nothing to be predicted from, and may be one part in this many.
-constexpr size_t kUnpredicted = 4;
-if (kUnpredicted * kMaxOrder * distances.near > column.count) distances.near = 1;
+  constexpr size_t kUnpredicted = 4;
+  if (kUnpredicted * kMaxOrder * distances.near > column.count) distances.near = 1;
   if (kUnpredicted * distances.far > column.count) distances.far = 0;
   distances_ = distances;
   column_count_ = column.count;
-  count_ = std::clamp(column.count / kSampledShare, std::min(kFewestSamples, column.count / 2), std::max(samples, kFewestSamples));
+  count_ = std::clamp(column.count / kSampledShare, std::min(kFewestSamples, column.count / 2),
+                      std::max(samples, kFewestSamples));
   count_ -= count_ % kSampleRun;
   layers_ = layers == kStack && distances.far != 0 ? 2 * kStack : layers;
   rooms_taken_ = 0;
@@ -155,8 +157,8 @@ Cost ChainSearch::price(Array array, Transform transform) {
     const Cost entropy = huffman::source_entropy(count_few(planes[k], array.count));
     // A plane has its headers and a table. And whole-bit codes lose a little even where there is little to code.
     constexpr Cost kPlaneBits = 8 * 64;
-constexpr Cost kLostShare = 8;
-constexpr Cost kMostLost = kBit / 32;
+    constexpr Cost kLostShare = 8;
+    constexpr Cost kMostLost = kBit / 32;
     const auto count = static_cast<Cost>(array.count);
     total += plane_cost(entropy + std::min(entropy / kLostShare, count * kMostLost), array.count) / count +
              kPlaneBits * kBit / static_cast<Cost>(column_count_);
@@ -231,7 +233,7 @@ PricedChain ChainSearch::predict_simply(Sample sample) {
   // So that wins a tie, which it always is for single bytes.
   const Cost folded = sample.width == 1 ? plain : price(elements(sample), Transform::zigzag);
   constexpr Cost kTie = 128;  // one part in this many
-const bool folds = folded <= plain + plain / kTie;
+  const bool folds = folded <= plain + plain / kTie;
   return cheaper({{{}, folds ? Transform::zigzag : Transform::none}, folds ? folded : plain}, std::move(best));
 }
 
@@ -308,15 +310,15 @@ bool ChainSearch::is_promising(const Column& column) {
   const size_t width = column.field.width();
   if (width == 1) return false;
   constexpr size_t kQuickSamples = 512;
-plan_sample(column, {}, kQuickSamples, 1);
+  plan_sample(column, {}, kQuickSamples, 1);
   const Sample sample = gather(column);
   const Handful handful(elements(sample).column());
   const Multiple multiple = fit_multiple(handful);
   const uint64_t factor = multiple.scale.factor;
   if (!std::has_single_bit(factor)) return true;
   // Integers leave some high bits unused, but for one stray value in so many. Floats around zero do not.
-constexpr int kUnusedBits = 4;
-constexpr int kStray = 16;
+  constexpr int kUnusedBits = 4;
+  constexpr int kStray = 16;
   const auto is_near = [&](uint64_t value) {
     return signed_bits(signed_value(value - multiple.scale.base, width)) <= 8 * static_cast<int>(width) - kUnusedBits;
   };

@@ -3,14 +3,14 @@
 namespace hfb::search {
 namespace {
 
-enum Way : unsigned { kFilter, kPlan };
+enum Way : unsigned { kFilter, kPlan, kSparse };
 
 // An estimate is a sample's entropy. That is close for dense bytes, but sparse planes also gain from clusters.
 Cost doubt_of(Cost bits) {
   constexpr Cost kDense = 3 * kBit;
-  constexpr Cost kDenseDoubt = 5;  // one part in this many
-constexpr Cost kSparseShrinking = 3;  // times
-return bits > kDense ? bits / kDenseDoubt : bits - bits / kSparseShrinking;
+  constexpr Cost kDenseDoubt = 5;       // one part in this many
+  constexpr Cost kSparseShrinking = 3;  // times
+  return bits > kDense ? bits / kDenseDoubt : bits - bits / kSparseShrinking;
 }
 
 // A sample does not show the headers of constant planes, which a repeat would save.
@@ -63,11 +63,16 @@ void ArrayFamily::propose(const Stretch& stretch, std::vector<Candidate>& candid
     plain = {std::max(plan_.plain_cost, plan_.cost + kLeastBits), 0, plain.time};
   }
   candidates.push_back({this, kFilter, plain, stretch.end, filter.width()});
+  // Several sparse planes lose more to their bitmaps than a sample shows, so one for all stays a rival.
+  if (!filter.is_identity() && filter_.sparse_bits < kStored) {
+    const Cost bits = std::max(filter_.sparse_bits, candidates.front().estimate.price(span_->rate));
+    candidates.push_back({this, kSparse, {bits, bits - filter_.sparse_bits, 0}, stretch.end});
+  }
 }
 
 size_t ArrayFamily::write(const Stretch& stretch, const Candidate& candidate) {
-  if (candidate.way == kFilter) {
-    span_->segments->encode(filter_.choice, candidate.end);
+  if (candidate.way != kPlan) {
+    span_->segments->encode(candidate.way == kFilter ? filter_.choice : filter::Choice{}, candidate.end);
     return 0;
   }
   const filter::Dictionary& dictionary = span_->segments->dictionary();

@@ -55,7 +55,7 @@ uint8_t phase_of(const std::array<Cost, kColumns>& surprise, size_t width) {
 
 // No plain filter has any other width. That is the size of a record, which only the planner can use.
 size_t asked_width(const Options& options) {
- return std::has_single_bit(options.width) && options.width <= kernels::kMaxWidth ? options.width : 0;
+  return std::has_single_bit(options.width) && options.width <= kernels::kMaxWidth ? options.width : 0;
 }
 
 // With the filter left to the search, a width is only a hint, which rules nothing out.
@@ -134,7 +134,9 @@ PricedFilter weigh(const Sample& sample, const Roughness& roughness, const Optio
   const uint8_t natural = std::max(widths.winner().filter.log_width, period_of(roughness));
 
   Cheapest best(sample, rate);
-  if (allows(options, {})) best.offer({}, sample.sparse_cost(planes[0], size_t{1} << natural));
+  const auto sampled = std::max<Cost>(static_cast<Cost>(sample.size()), 1);
+  Cost sparse = search::kStored * sampled;
+  if (allows(options, {})) best.offer({}, sparse = sample.sparse_cost(planes[0], size_t{1} << natural));
   std::optional<Filter> floats;
   std::optional<Filter> delta;
   int smoothest = 0;
@@ -154,14 +156,14 @@ PricedFilter weigh(const Sample& sample, const Roughness& roughness, const Optio
   }
   if (floats) best.offer(in_phase(*floats), sample.cost(in_phase(*floats)));
   // A hint adds its width to those that the sample points to.
-const auto offer_hinted = [&](Transform transform, const std::optional<Filter>& found) {
- const Filter filter{transform, static_cast<uint8_t>(log_of(asked_width(options)))};
- if (asked_width(options) != 0 && filter != found && allows(options, filter)) {
- best.offer(in_phase(filter), sample.cost(in_phase(filter)));
- }
-};
-offer_hinted(Transform::rotate, floats);
-const Cost without_delta = best.price();
+  const auto offer_hinted = [&](Transform transform, const std::optional<Filter>& found) {
+    const Filter filter{transform, static_cast<uint8_t>(log_of(asked_width(options)))};
+    if (asked_width(options) != 0 && filter != found && allows(options, filter)) {
+      best.offer(in_phase(filter), sample.cost(in_phase(filter)));
+    }
+  };
+  offer_hinted(Transform::rotate, floats);
+  const Cost without_delta = best.price();
   const auto is_far_behind = [&](Choice choice) {
     const Sample few = sample.thinned(kQuickRuns);
     if (best.winner().filter.transform != Transform::rotate || few.size() == sample.size()) return false;
@@ -170,9 +172,9 @@ const Cost without_delta = best.price();
   };
   if (delta && !is_far_behind(in_phase(*delta))) best.offer(in_phase(*delta), sample.cost(in_phase(*delta)));
   offer_hinted(Transform::delta, delta);
-const Cost lead = without_delta - best.price();
-  const Cost bits = best.price() / std::max<Cost>(static_cast<Cost>(sample.size()), 1);
-  return {best.winner(), std::min(search::kStored, bits), lead == 0 || lead >= best.price() / kNarrowWin};
+  const Cost lead = without_delta - best.price();
+  return {best.winner(), std::min(search::kStored, best.price() / sampled),
+          lead == 0 || lead >= best.price() / kNarrowWin, sparse / sampled};
 }
 
 }  // namespace
@@ -193,7 +195,8 @@ PricedFilter find_filter(const Extent& extent, const Roughness& glance, const Op
     return {};
   }
   const Roughness roughness = sample.thinned(kQuickRuns).roughness(kColumns);
-  if (bytes.size() < kAlwaysWeighed && asked_width(options) <= 1 && allows(options, {}) && looks_unstructured(sample, roughness)) {
+  if (bytes.size() < kAlwaysWeighed && asked_width(options) <= 1 && allows(options, {}) &&
+      looks_unstructured(sample, roughness)) {
     const size_t step = std::bit_ceil(bytes.size() / (kFewestRuns * Sample::kRun));
     const huffman::Measures measures = huffman::measures_of(kernels::count_sample(bytes, step, 0));
     return {{}, plane_cost(measures.entropy, measures.total) / measures.total};

@@ -10,8 +10,9 @@ namespace hfb::filter {
 
 struct PricedFilter {
   Choice choice;
-  search::Cost bits = search::kStored;  // for each byte
-  bool is_sure = false;                 // whether later stretches that look alike may take it over
+  search::Cost bits = search::kStored;         // for each byte
+  bool is_sure = false;                        // whether later stretches that look alike may take it over
+  search::Cost sparse_bits = search::kStored;  // as one sparse plane, with no filter
 };
 
 search::Ticks time_of(Filter filter);

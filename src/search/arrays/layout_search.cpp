@@ -88,8 +88,8 @@ Layout LayoutSearch::mixed() const {
   Layout best = as_records(element, record_size_);
   int least = cost_of_uniform(element.fields[0], element.phase);
   // Fields of several kinds are slower, so they have to save one part in this many.
-constexpr int kMixedToll = 24;
-least -= least / kMixedToll;
+  constexpr int kMixedToll = 24;
+  least -= least / kMixedToll;
   for (const bool big_endian : {false, true}) {
     for (size_t phase = 0; phase < std::min(record_size_, kernels::kMaxWidth); ++phase) {
       std::array<int, kMaxRecord + 1> cost{};
@@ -121,7 +121,7 @@ Layout widest_recurring(const Extent& extent, const Layout& element) {
   extent.for_each_place(8, 0, 16, kPlaces, [&](size_t at) { places[count++] = &extent.block[at]; });
   const auto distinct = [&](size_t width, size_t phase) {
     constexpr int kHashBits = 12;
-std::bitset<1 << kHashBits> seen;
+    std::bitset<1 << kHashBits> seen;
     for (const uint8_t* place : places) {
       seen[hash_of(load_le<uint64_t>(place + phase) & ~uint64_t{0} >> (64 - 8 * width), kHashBits)] = true;
     }
@@ -130,8 +130,9 @@ std::bitset<1 << kHashBits> seen;
   const size_t narrow = distinct(element.size, element.phase);
   for (uint8_t width = 8; width >= std::max<size_t>(element.size, 4); width /= 2) {
     // Another phase of the same width has to be clearly better. Counts vary by one part in this many by chance.
-constexpr size_t kChance = 8;
-    size_t most = std::min(width == element.size ? narrow - 2 * narrow / kChance - 1 : narrow + narrow / kChance, kPlaces - kPlaces / kChance);
+    constexpr size_t kChance = 8;
+    size_t most = std::min(width == element.size ? narrow - 2 * narrow / kChance - 1 : narrow + narrow / kChance,
+                           kPlaces - kPlaces / kChance);
     std::optional<Layout> best;
     for (size_t phase = 0; phase < width; ++phase) {
       const size_t found = distinct(width, phase);

@@ -48,7 +48,7 @@ class Probe {
 // several times as many places.
 size_t best_neighbour(const kernels::Kernel& kernel, Bytes stretch, size_t record_size, size_t row) {
   constexpr size_t kProbes = 5;
-constexpr size_t kShift = 61;  // each starts one part in this many later, which moves all its places
+  constexpr size_t kShift = 61;  // each starts one part in this many later, which moves all its places
   std::array<int, 3> scores{};
   for (size_t k = 1; k <= kProbes; ++k) {
     const Probe probe(kernel, stretch.subspan(k * stretch.size() / kShift), (row + 1) * record_size);
@@ -64,8 +64,9 @@ size_t find_period(const kernels::Kernel& kernel, Bytes stretch, size_t width, i
   const Probe probe(kernel, stretch, kMaxRecord);
   std::array<uint16_t, kMaxRecord> scores;
   // Records are not worth looking for unless there would be this many.
-constexpr size_t kFewestRecords = 64;
-  const std::span<uint16_t> scanned = std::span(scores).first(std::min(kMaxRecord, stretch.size() / kFewestRecords) / width);
+  constexpr size_t kFewestRecords = 64;
+  const std::span<uint16_t> scanned =
+      std::span(scores).first(std::min(kMaxRecord, stretch.size() / kFewestRecords) / width);
   std::array<uint16_t, kMaxRecord> more;
   probe.scan(0, width, scanned);
   probe.scan(1, width, std::span(more).first(scanned.size()));
@@ -81,7 +82,7 @@ constexpr size_t kFewestRecords = 64;
   const int gain = far[1] - least;
   if (gain <= far[1] / divisor) return 0;
   // Every multiple of the period scores as well as the period, to within one part in this many of its gain.
-constexpr int kAsGood = 4;
+  constexpr int kAsGood = 4;
   for (size_t lag = width; 2 * lag <= best; lag += width) {
     if (best % lag == 0 && probe.measure(lag) <= least + gain / kAsGood) return lag;
   }
@@ -93,7 +94,7 @@ size_t find_row(const kernels::Kernel& kernel, Bytes stretch, size_t record_size
   constexpr size_t kSide = 4;
   constexpr size_t kFinalists = 8;
   // A segment's first row has nothing above it, so there must be several.
-constexpr size_t kFewestRows = 12;
+  constexpr size_t kFewestRows = 12;
   const size_t lags = std::min(most + kSide, stretch.size() / kFewestRows / record_size);
   if (lags <= 3 * kSide) return 0;
   const Probe probe(kernel, stretch, lags * record_size);
@@ -121,7 +122,7 @@ constexpr size_t kFewestRows = 12;
   }
   // Among short rows, the nearer neighbour would win just by being nearer.
   constexpr size_t kShortRow = 64;
-return row < kShortRow ? row : best_neighbour(kernel, stretch, record_size, row);
+  return row < kShortRow ? row : best_neighbour(kernel, stretch, record_size, row);
 }
 
 }  // namespace hfb::filter

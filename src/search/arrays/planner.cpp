@@ -46,7 +46,7 @@ size_t count_channels(const Column& elements, size_t found) {
   for (size_t channels = 1; channels <= 2 * found && channels * elements.stride <= kMaxRecord; ++channels) {
     if (found % channels != 0 && channels != 2 * found) continue;
     // More channels have to save a quarter of a bit.
- const int bits = unevenness(elements, channels);
+    const int bits = unevenness(elements, channels);
     if (bits + kUnevenBit / 4 < least) least = bits, best = channels;
   }
   return best;
@@ -64,7 +64,7 @@ bool is_sorted(const Column& column) {
     });
   });
   constexpr size_t kRisesForFall = 16;
-return kRisesForFall * falls < rises;
+  return kRisesForFall * falls < rises;
 }
 
 // Whether the fields' differences are all within two bits of each other in size.
@@ -154,13 +154,15 @@ void Planner::start_block(const kernels::Kernel& kernel, search::Rate rate, cons
 void Planner::use_samples(size_t samples) { chains_.start(*kernel_, {samples, rate_, effort_->dear_bits}); }
 
 void Planner::report(const Plan& plan, Cost cost) {
-  if (&plan == last_.plan.get() && !plan.has_dictionary() && cost > last_.cost + last_.cost / kBrokenPromise) last_ = {};
+  if (&plan == last_.plan.get() && !plan.has_dictionary() && cost > last_.cost + last_.cost / kBrokenPromise)
+    last_ = {};
 }
 
 bool Planner::still_suits(const Extent& extent) const {
   if (!last_.plan) return false;
-  // One part in this many, and a bit for each record, is more than chance and drift make it vary. But a narrow win is soon lost.
-constexpr int kDrift = 4;
+  // One part in this many, and a bit for each record, is more than chance and drift make it vary. But a narrow win is
+  // soon lost.
+  constexpr int kDrift = 4;
   int before = 0;
   int change = 0;
   int motion = 0;
@@ -168,7 +170,8 @@ constexpr int kDrift = 4;
     const int rise = unevenness(extent.column(last_.plan->layout, f), last_near_) - last_unevenness_[f];
     before += last_unevenness_[f], change += rise, motion += std::abs(rise);
   }
-  const Cost gain = (last_.plain_cost - last_.cost) * static_cast<Cost>(last_.plan->layout.size) * kUnevenBit / huffman::kBit;
+  const Cost gain =
+      (last_.plain_cost - last_.cost) * static_cast<Cost>(last_.plan->layout.size) * kUnevenBit / huffman::kBit;
   return motion <= before / kDrift + kUnevenBit && change <= std::max<Cost>(gain / 2, kUnevenBit / kDrift);
 }
 
@@ -210,7 +213,8 @@ Planner::Candidate Planner::search(const Extent& extent, const Choice& plain, Co
   size_t period = find_period(*kernel_, extent.bytes(), step, like_weights ? effort_->signal_divisor : kPeriodDivisor);
   if (period == 0 && filter.transform == Transform::delta) period = std::max(filter.width(), step);
   const bool hint_is_record = width_hint_ != 0 && kernels::kMaxWidth % width_hint_ != 0;
-  if (hint_is_record && width_hint_ % std::max(period, step) == 0 && kFewestRecords * width_hint_ <= extent.bytes().size()) {
+  if (hint_is_record && width_hint_ % std::max(period, step) == 0 &&
+      kFewestRecords * width_hint_ <= extent.bytes().size()) {
     period = width_hint_;
   }
   if (period != 0) {
@@ -221,16 +225,15 @@ Planner::Candidate Planner::search(const Extent& extent, const Choice& plain, Co
   if (decimals) return plan_elements(extent, *decimals, {});
   if (is_bytes) return {};
 
-  const Layout element = like_weights
-                             ? layout_of(plain)
-                             : widest_recurring(extent, LayoutSearch(extent, kernels::kMaxWidth, kLayoutSamples / 2).uniform());
+  const Layout element =
+      like_weights ? layout_of(plain)
+                   : widest_recurring(extent, LayoutSearch(extent, kernels::kMaxWidth, kLayoutSamples / 2).uniform());
   use_samples(effort_->samples);
   return chains_.is_promising(extent.column(element, 0)) ? plan_elements(extent, element, {}) : Candidate{};
 }
 
 // The records are taken as interleaved channels of one kind, which is faster, and then as fields of their own.
 Planner::Candidate Planner::search_periodic(const Extent& extent, size_t period, const std::optional<Layout>& floats) {
-  
   ++work_;
   // The bytes within a wide number can be more alike than those of its neighbours.
   const size_t searched = kernels::kMaxWidth % period == 0 ? kernels::kMaxWidth : period;
@@ -275,8 +278,8 @@ Planner::Candidate Planner::plan_elements(const Extent& extent, const Layout& la
 
 Planner::Candidate Planner::plan_records(const Extent& extent, const Layout& layout, size_t row, bool are_channels) {
   // All the fields together get the time of this many columns.
-constexpr size_t kColumnsForRecord = 3;
-use_samples(std::min(effort_->samples, kColumnsForRecord * effort_->samples / layout.fields.size()));
+  constexpr size_t kColumnsForRecord = 3;
+  use_samples(std::min(effort_->samples, kColumnsForRecord * effort_->samples / layout.fields.size()));
   const std::vector<std::optional<size_t>> references = find_references(extent, layout);
   // Channels that are unrelated, and alike in their ranges, have nothing to gain from being apart.
   const auto is_found = [](const auto& reference) { return reference.has_value(); };

@@ -47,6 +47,8 @@ constexpr Cost kUnseenRepeats = 4;
 
 // Where bytes take fewer bits than this, each pair of them comes so often that the scout's anchors fall by chance.
 constexpr Cost kFewSymbols = 4 * kBit;
+// With fewer than this, the long repeats are runs of the commonest, which a sparse plane codes better.
+constexpr Cost kMostlyOneSymbol = kBit * 3 / 2;
 // Such bytes are quick to code, so the search waits for repeats at one place in this many.
 constexpr size_t kOftenRepeated = 16;
 
@@ -155,11 +157,11 @@ void MatchFamily::propose_searches(const Stretch& stretch, const Candidate& arra
                                : span_->bytes.size() <= kShortSpan ? 1
                                                                    : kFirstDoubt;
     // Noise has no short repeats to speak of, and is so quick to store that the look would show.
- if (array.estimate.bits < kStored) {
-look(stretch, kFirstLook, doubt_divisor);
-} else {
-look_ = {};
-}
+    if (array.estimate.bits < kStored) {
+      look(stretch, kFirstLook, doubt_divisor);
+    } else {
+      look_ = {};
+    }
     look_.array_bits = array.estimate.bits;
   }
   const Estimate own = with_far_repeats(look_.estimate);
@@ -175,22 +177,22 @@ look_ = {};
   // for other searches gives it the benefit of the doubt.
   if (array.is_plan || tuning_of(kOwn, stretch).hashed == kShortSearch.hashed) return;
   const Cost bits = look_.estimate.bits;
- const Cost doubt = lower != 0 && bits < kRegular ? bits - bits / kMostShrinking : 0;
-  candidates.push_back(
-      {this, kShort, {bits, doubt, 2 * kMatchTime}, stretch.end});
+  const Cost doubt = lower != 0 && bits < kRegular ? bits - bits / kMostShrinking : 0;
+  candidates.push_back({this, kShort, {bits, doubt, 2 * kMatchTime}, stretch.end});
 }
 
 void MatchFamily::propose_long(const Stretch& stretch, const Candidate& array, std::vector<Candidate>& candidates) {
-  // Bytes that gain from short matches have nothing to lose by them, unless they are also an array.
+  // Bytes that gain from short matches have nothing to lose by them, unless they are also an array, or have so few
+  // symbols that short matches hide the long ones.
   const bool is_bytes = stretch.is_text || array.estimate.time == 0;
   const bool gains = look_.estimate.price(span_->rate) < array.estimate.price(span_->rate);
-  if (is_bytes && gains && array.estimate.bits < kNoisy) return;
-  const bool anchors_fail = is_bytes && array.estimate.bits < kFewSymbols;
+  const bool anchors_fail = is_bytes && array.estimate.bits > kMostlyOneSymbol && array.estimate.bits < kFewSymbols;
+  if (is_bytes && gains && !anchors_fail && array.estimate.bits < kNoisy) return;
   match::Outlook outlook = outlook_;
-if (anchors_fail) {
- const match::Outlook surer = finders_[kLong].look_for_long(start_of(stretch), stretch.end);
- if (kOftenRepeated * surer.long_repeats > surer.anchors) outlook = surer;
-}
+  if (anchors_fail) {
+    const match::Outlook surer = finders_[kLong].look_for_long(start_of(stretch), stretch.end);
+    if (kOftenRepeated * surer.long_repeats > surer.anchors) outlook = surer;
+  }
   if (outlook.long_repeats == 0) return;
   const Estimate rest = without_repeats({array.estimate.bits, 0, array.estimate.time + kMatchTime}, outlook, 0);
   candidates.push_back({this, kLong, rest, stretch.end, array.element});

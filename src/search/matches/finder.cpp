@@ -45,6 +45,7 @@ void Finder::start_block(const kernels::Kernel& kernel, Bytes block) {
   block_ = block;
   state_.block = nullptr;
   found_long_ = false;
+  last_look_ = {};
 }
 
 void Finder::clear_tables(const Tuning& tuning) {
@@ -79,14 +80,14 @@ std::span<const Match> Finder::find_all(const Tuning& tuning, size_t from, size_
 Outlook Finder::look_for_long(size_t from, size_t to) {
   constexpr uint32_t kStep = 4 << 10;
   constexpr uint32_t kPiece = 128;
-  if (found_long_) return {1, 0, 1, {}};
+  if (found_long_) return last_look_;
   if (state_.block == nullptr) clear_tables(kLongSearch);
   Match* const first = start_list(kPiece);
   Outlook outlook;
   for (auto at = static_cast<uint32_t>(from); at + kPiece <= to; at += kStep, ++outlook.anchors) {
     outlook.long_repeats += loops_->distant(state_, at, at + kPiece, first) != first ? 1 : 0;
   }
-  return outlook;
+  return last_look_ = outlook;
 }
 
 std::span<const Match> Finder::find_long(size_t from, size_t to, size_t width) {

@@ -39,7 +39,7 @@ class Finder {
   // Only long matches, cut to whole elements of `width` bytes so that the literals are still an array.
   std::span<const Match> find_long(size_t from, size_t to, size_t width);
 
-  // How much find_long would find, in a fraction of its time. Once that has run in the block, it promises all.
+  // How much find_long would find, in a fraction of its time. Once that has run in the block, the last answer stands.
   Outlook look_for_long(size_t from, size_t to);
 
  private:
@@ -50,6 +50,7 @@ class Finder {
   Bytes block_;
   kernels::SearchState state_{};  // its `block` is null until the tables are clear
   bool found_long_ = false;
+  Outlook last_look_;
   Buffer tables_;
   Buffer list_;
 };

@@ -9,6 +9,10 @@ namespace {
 // After each 2^this many bytes without a match, a search takes longer steps.
 constexpr unsigned kStepGrowth = 6;
 
+// The steps start small again after this many bytes. Otherwise a search would stride on through whatever follows a part
+// without matches, and never enter enough positions to find one.
+constexpr size_t kStepsRestart = 4 << 10;
+
 // A match that starts `step` (0 or 1) after the position being tried, and ends `reach` after it, as far as one vector
 // tells. It is one word, so that choosing between two takes no branch.
 class Candidate {
@@ -79,7 +83,7 @@ Match* search_greedy(SearchState& state, uint32_t from, uint32_t to, Match* out)
             smaller(smaller(difference_at(block + first_source, first), difference_at(block + second_source, second)),
                     repeat_difference)) != 0) {
       // Half of the positions are passed over. A match that starts at one is found later and grows backwards.
-      at += 4 + ((at - literals) >> kStepGrowth);
+      at += 4 + ((at - literals) % kStepsRestart >> kStepGrowth);
       continue;
     }
     const Candidate best =
@@ -123,7 +127,7 @@ Match* search_paired(SearchState& state, uint32_t from, uint32_t to, Match* out)
     const uint32_t repeat_difference = difference_at(block + repeat_source, next);
     if (opaque(smaller(smaller(difference_at(block + long_source, word), difference_at(block + short_source, word)),
                        repeat_difference)) != 0) {
-      at += 1 + ((at - literals) >> (kStepGrowth + 1));
+      at += 1 + ((at - literals) % kStepsRestart >> (kStepGrowth + 1));
       continue;
     }
     const Candidate best =

@@ -137,7 +137,7 @@ Match* search_rows(SearchState& state, uint32_t from, uint32_t to, Match* out) {
       const auto offer = search.best_at(at, out, least);
       if (offer.distance != 0) held = offer, held_at = at;
       if (held.distance == 0) {
-        at += 1 + ((at - literals) >> (kStepGrowth + 2));
+        at += 1 + ((at - literals) % kStepsRestart >> (kStepGrowth + 2));
         continue;
       }
       if (++at <= held_at + patience && held.length < kLongEnough) continue;
