@@ -67,4 +67,6 @@ ctest --test-dir "$build" --output-on-failure --no-tests=error --parallel "$CMAK
 compare_bytes "the newest"
 need_environment "$environments/xsimd13" xsimd=13
 build_with "$environments/xsimd13" hufblock_cli
+# It must have been that one, although the other environment's headers are in reach too.
+ninja -C "$build" -t deps | grep -cF xsimd13/include/xsimd/xsimd.hpp >/dev/null
 compare_bytes "xsimd 13"
