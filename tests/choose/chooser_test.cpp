@@ -65,7 +65,7 @@ class Bench {
 
   // Matches in every window, whatever they gain. With a `width`, only long ones, between which the rest is an array.
   size_t matched(const Data& data, size_t width) {
-    const block::Level& level = block::level_of({});
+    const block::Level level = block::level_of({});
     return size_of(data, block::kDefaultLevel, [&](huffman::PayloadWriter& out) {
       finder_.start_block(kernel_, data);
       for (size_t from = 0; from < data.size(); from += match::kMaxSegment) {

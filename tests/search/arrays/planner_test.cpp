@@ -39,7 +39,7 @@ TEST_CASE("words get a dictionary only if they keep in step") {
     }
     filter::Dictionary dictionary;
     dictionary.start_block(data.size());
-    const block::Level& level = block::level_of({});
+    const block::Level level = block::level_of({});
     filter::Planner planner;
     planner.start_block(*kernels::available()[0], level.rate, level.arrays, 0, dictionary);
     planner.plan({data, 0, filter::kMaxSegment}, {}, 5 * huffman::kBit);
