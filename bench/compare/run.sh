@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # run.sh [FILE|FOLDER...]   compares hufblock with other compressors, on public data or on yours
 # run.sh checkpoints        compares on model checkpoints, alone and against a base
+# run.sh versions           compares with zstd --patch-from and xdelta3, on files whose old data has moved
 # run.sh hdf5 [FILE...]     compares the HDF5 filter with the usual ones
 # All take --help. hufblock is built from this tree. The peers and the data are kept in build-compare, and the models
 # in Hugging Face's usual cache. That takes 12 GB, half of it for PyTorch, which ZipNN imports.
@@ -11,7 +12,7 @@ source "$here/../../tools/common.sh"
 build=$root/build-compare
 pip=("$build/venv/bin/pip" install --quiet --disable-pip-version-check --no-compile)
 
-need_packages "${build_packages[@]}" ccache python3-dev python3-venv zstd
+need_packages "${build_packages[@]}" ccache python3-dev python3-venv zstd xdelta3
 [[ -d $build/venv ]] || python3 -m venv "$build/venv"
 if ! cmp --silent "$here/requirements.txt" "$build/requirements.txt"; then
   echo "Installing the peers into $build/venv" >&2
@@ -22,6 +23,9 @@ fi
 CXX=${CXX:-c++} SKBUILD_BUILD_DIR=$build/wheel CMAKE_ARGS="-DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
   "${pip[@]}" --no-build-isolation --no-deps --force-reinstall "$root" >&2
 
+if [[ ${1:-} == versions ]]; then
+  exec "$build/venv/bin/python" "$here/versions.py" --hufblock "$build/venv/bin/hufblock" "${@:2}"
+fi
 if [[ ${1:-} == checkpoints || ${1:-} == hdf5 ]]; then
   exec "$build/venv/bin/python" "$here/$1.py" "${@:2}"
 fi

@@ -29,6 +29,7 @@ class Call {
     if (options.context != nullptr) raw_options_.context = options.context->handle_.get();
     if (options.base != nullptr) raw_options_.base = options.base->handle_.get();
     if (!options.input_name.empty()) raw_options_.input_name = options.input_name.c_str();
+    raw_options_.base_report = options.base_report;
     if (options.progress) report_progress();
     if (source != nullptr) raw_source_ = bind_source();
     if (sink != nullptr) raw_sink_ = bind_sink();

@@ -74,6 +74,15 @@ typedef struct hufblock_context hufblock_context;
  * outlive them. */
 typedef struct hufblock_base hufblock_base;
 
+/* What compressing has done with a base. The progress callback may read the first two. The others are set when the
+ * frame is complete. */
+typedef struct hufblock_base_report {
+  uint64_t indexed;  /* while an index of the base is built: the bytes so far... */
+  uint64_t to_index; /* ...and in all; the two are equal at other times */
+  uint64_t taken;    /* the original bytes that are coded against the base; 0 if the output does not need it */
+  uint64_t saved;    /* an estimate of how many more bytes the output would have without the base */
+} hufblock_base_report;
+
 /* Start from HUFBLOCK_OPTIONS_INIT. Zero is the default of every other field, and later releases only append
  * fields. Within a release, compressed bytes depend on the input, block_size, effort, filter, width, level,
  * compat and the base alone. */
@@ -95,10 +104,11 @@ typedef struct hufblock_options {
   uint32_t compat;           /* 1 or 2: write only what release 1.0 or 1.1 can read; 0: use every method */
   const hufblock_base* base; /* what is compressed against a base can be decompressed only with that base */
   const char* input_name;    /* the input's path: with a folder for a base, it chooses the file of the same name */
+  hufblock_base_report* base_report; /* filled in by compressing with a base; each call at a time needs its own */
 } hufblock_options;
 
 #define HUFBLOCK_OPTIONS_INIT \
-  { sizeof(hufblock_options), 0, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 0, 0, NULL, NULL }
+  { sizeof(hufblock_options), 0, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 0, 0, NULL, NULL, NULL }
 
 HUFBLOCK_API hufblock_status hufblock_context_create(hufblock_context** context);
 HUFBLOCK_API void hufblock_context_free(hufblock_context* context);

@@ -137,6 +137,7 @@ enum class Filter : uint32_t {
 };
 
 class Base;
+using BaseReport = hufblock_base_report;
 
 // The fields of hufblock_options.
 struct Options {
@@ -153,6 +154,7 @@ struct Options {
   uint32_t compat = 0;
   const Base* base = nullptr;  // must outlive what it is given to
   std::string input_name{};
+  BaseReport* base_report = nullptr;  // must outlive what it is given to
 };
 
 // Where input comes from. Memory and descriptors stay the caller's; callables are kept for as long as needed.

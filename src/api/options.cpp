@@ -67,6 +67,7 @@ frame::Config make_config(const hufblock_options* options) {
           .context = given.context,
           .base = given.base != nullptr ? given.base->base.get() : nullptr,
           .input_name = given.base != nullptr && given.input_name != nullptr ? given.input_name : "",
+          .base_report = given.base_report,
           .progress = {given.progress, given.progress_user}};
 }
 

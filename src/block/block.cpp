@@ -55,8 +55,8 @@ Encoded Encoder::encode(const kernels::Kernel& kernel, const Settings& settings,
   Checksum checksum(kernel, src.size(), seed);
   if (alignment != nullptr) {
     if (!against_base) against_base = std::make_unique<AgainstBaseEncoder>(payloads);
-    if (const auto size = against_base->encode(kernel, settings, *alignment, src, seed, dst, checksum)) {
-      return {against_base->kind(), *size, checksum.value()};
+    if (const auto coded = against_base->encode(kernel, settings, *alignment, src, seed, dst, checksum)) {
+      return {coded->kind, coded->size, checksum.value(), coded->from_base, coded->saved};
     }
   }
   if (const auto payload = payloads.encode(kernel, settings, src, dst, alignment != nullptr ? nullptr : &checksum)) {

@@ -20,6 +20,9 @@ struct Encoded {
   Kind kind;
   size_t size;        // of the payload
   uint64_t checksum;  // XXH3-64 of the original bytes
+  // For a block against a base: the original bytes that owe something to it, and about how much smaller that made it.
+  size_t from_base = 0;
+  size_t saved = 0;
 };
 
 // Scratch memory is allocated on first use and kept.

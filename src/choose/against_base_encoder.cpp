@@ -1,27 +1,28 @@
+#include "choose/against_base_encoder.hpp"
+
 #include <algorithm>
 
-#include "choose/against_base_encoder.hpp"
 #include "choose/levels.hpp"
-#include "codec/arrays/filter.hpp"
 
 namespace hfb::block {
 namespace {
 
-// Equal bytes are looked for in granules of this size, which is also the unit in which disk images change.
-constexpr size_t kGranule = 4096;
+using search::Cost;
+using search::kStored;
 
-// Fewer equal bytes cost less among differences than a stretch of their own does.
-constexpr size_t kFewestSame = 256;
+// A block depends on the base only if that saves one part in this many of its size alone, and one in this many of its
+// original size. The second keeps out blocks that cost next to nothing either way, such as zeros.
+constexpr size_t kLeastShareOfCoded = 64;
+constexpr size_t kLeastShareOfOriginal = 1024;
 
-// The header and index entry of the metadata block that lists a frame's bases. Each block leaves room for that block,
-// so that a frame is never larger than if it were stored.
-constexpr size_t kListingOverhead = 44;
-
-// A block is not made to depend on a base that serves less than one part in this many of it.
-constexpr size_t kLeastShare = 64;
-
-// The sample that shows how a block would code alone.
+// The sample that shows how bytes would code alone.
 constexpr size_t kTrialSize = 16 << 10;
+// A sample of noise is right to one part in this many.
+constexpr Cost kDoubtOfNoise = 64;
+// Arrays and rows seldom make bytes more than this many times smaller than they are without.
+constexpr Cost kBestOfArrays = 2;
+// What matches leave is scraps if it is less than one part in this many of the block.
+constexpr size_t kScrapsShare = 12;
 
 // An element's differences take several planes, each of which is even throughout and holds only a part of its bits. So
 // each gets one table, from a thinner sample.
@@ -34,204 +35,127 @@ constexpr huffman::Tuning kDifferenceTuning = [] {
   return tuning;
 }();
 
-// The first offset from `at` on, in steps of a granule, whose granule is equal or not as `wanted` says.
-size_t find_granule(Bytes bytes, const uint8_t* base, size_t at, bool wanted) {
-  for (; at < bytes.size(); at += kGranule) {
-    if ((std::memcmp(&bytes[at], base + at, std::min(kGranule, bytes.size() - at)) == 0) == wanted) return at;
-  }
-  return bytes.size();
+size_t least_saving(size_t original, size_t alone) {
+  return std::max(original / kLeastShareOfOriginal, alone / kLeastShareOfCoded);
 }
+
+size_t size_at(Cost density, size_t bytes) { return static_cast<size_t>(density * static_cast<Cost>(bytes) / kStored); }
+
+// The search for arrays and rows can take longer than all that is done with the base.
+Settings hasty(Settings settings) {
+  settings.level = std::min(settings.level, kFastestMatchingLevel);
+  return settings;
+}
+
+Kind kind_of(const std::optional<Payload>& payload) { return payload ? payload->kind : Kind::stored; }
 
 }  // namespace
 
-// A part of one counterpart, with the base's bytes for it.
-struct AgainstBaseEncoder::Window {
-  size_t start;  // in the block
-  Bytes bytes;
-  const uint8_t* base;
-  const BaseFile* file;
-  uint64_t base_offset;
-  std::optional<ElementGrid> grid;
-};
+AgainstBaseEncoder::AgainstBaseEncoder(PayloadEncoder& payloads)
+    : payloads_(payloads), finder_(writer_, [this](size_t at) {
+        const size_t size = std::min(kTrialSize, src_.size());
+        has_matched_ = true;
+        return estimate_alone(src_.subspan(std::min(at, src_.size() - size), size), hasty(*settings_)).bits;
+      }) {}
 
-std::optional<size_t> AgainstBaseEncoder::encode(const kernels::Kernel& kernel, const Settings& settings,
-                                                 Alignment& alignment, Bytes src, uint64_t offset, MutableBytes dst,
-                                                 Checksum& checksum) {
+std::optional<AgainstBaseEncoder::Result> AgainstBaseEncoder::encode(const kernels::Kernel& kernel,
+                                                                     const Settings& settings, Alignment& alignment,
+                                                                     Bytes src, uint64_t offset, MutableBytes dst,
+                                                                     Checksum& checksum) {
   kernel_ = &kernel;
+  settings_ = &settings;
   src_ = src;
-  out_ = huffman::PayloadWriter(dst);
-  stretches_.clear();
-  files_.clear();
-  covered_ = alone_size_ = 0;
-  const huffman::Tuning& tuning = level_of(settings).entropy;
-  planes_.start_block(kernel, &tuning == &huffman::kUsual ? kDifferenceTuning : tuning, true);
-  chooser_.start_block(kernel);
-  alignment.find_counterparts(offset, src.size(), counterparts_);
+  has_matched_ = false;
+  const Level& level = level_of(settings);
+  writer_.start_block(kernel, &level.entropy == &huffman::kUsual ? kDifferenceTuning : level.entropy, src, dst);
+  finder_.write_block(kernel, level.rate, alignment, src, offset, checksum);
+  const std::optional<size_t> outer_size = writer_.close();
+  if (!outer_size) return std::nullopt;
 
-  size_t summed = 0;
-  for (const Counterpart& part : counterparts_) {
-    const size_t end = std::min(part.offset + part.size - offset, uint64_t{src.size()});
-    std::optional<ElementGrid> grid;
-    if (part.typed) grid = {part.element, (part.offset - offset) % part.element.width()};
-    for (size_t start = std::max(part.offset, offset) - offset; start < end && !out_.full(); start = summed) {
-      const Bytes bytes = src.subspan(start, std::min(end - start, kMaxDifferences));
-      checksum.add(src.subspan(summed, start + bytes.size() - summed));
-      summed = start + bytes.size();
-      const uint64_t base_offset = part.base_offset + (offset + start - part.offset);
-      const Bytes base = part.file->read(kernel, base_offset, bytes.size(), base_room_);
-      planes_.upcoming() = announce(src.subspan(summed, std::min(src.size() - summed, kMaxDifferences)));
-      planes_.upcoming().pace = filter::kFilteredPace;
-      encode_window({start, bytes, base.data(), part.file, base_offset, grid});
-    }
-  }
-  if (summed != src.size()) checksum.add(src.subspan(summed));
-  add_alone_up_to(src.size());
-  if (out_.full() || src.size() - alone_size_ <= src.size() / kLeastShare) return std::nullopt;
+  // What has no chance is dropped before the rest of the block is coded.
+  const Cover cover = measure_cover();
+  if (cover.filled < *outer_size + least_saving(src.size(), 0)) return std::nullopt;
+  const search::Estimate density = estimate_cover(cover, *outer_size);
+  const size_t least_alone = size_at(density.bits - density.doubt, filled_length(src));
+  if (cover.filled < *outer_size + least_saving(src.size(), least_alone)) return std::nullopt;
 
-  BaseTail tail;
-  const std::optional<size_t> size = finish_payload(settings, dst, tail);
-  if (!size || !beats_coding_alone(settings, *size)) return std::nullopt;
-  tail.seal(kernel, checksum.value(), dst.first(*size));
-  for (const BaseFile* file : files_) alignment.note_used(*file);
-  return size;
-}
-
-void AgainstBaseEncoder::encode_window(const Window& window) {
-  const Bytes bytes = window.bytes;
-  const auto word_is_equal = [&](size_t at) {
-    return load_le<uint64_t>(&bytes[at]) == load_le<uint64_t>(window.base + at);
-  };
-  constexpr size_t kWordSize = sizeof(uint64_t);
-  for (size_t done = 0, granule = 0; done < bytes.size();) {
-    size_t begin = find_granule(bytes, window.base, granule, false);
-    if (begin == bytes.size()) return add(window, BaseStretch::Way::same, done, begin);
-    granule = find_granule(bytes, window.base, begin + kGranule, true);
-
-    // The changed granules may start and end with equal bytes.
-    size_t end = granule;
-    while (begin + kWordSize < end && word_is_equal(begin)) begin += kWordSize;
-    while (begin + kWordSize < end && word_is_equal(end - kWordSize)) end -= kWordSize;
-    if (begin - done < kFewestSame) begin = done;
-    if (bytes.size() - end < kFewestSame) end = bytes.size();
-
-    if (begin != done) add(window, BaseStretch::Way::same, done, begin);
-    encode_changed(window, begin, end);
-    done = end;
-  }
-}
-
-// What this leaves uncovered, such as the parts of split elements, is coded alone.
-void AgainstBaseEncoder::encode_changed(const Window& window, size_t begin, size_t end) {
-  const auto grid =
-      chooser_.choose(window.bytes.subspan(begin, end - begin), window.base + begin, window.start + begin, window.grid);
-  if (!grid) return;
-  begin += grid->gap_to_element(window.start + begin);
-  end -= (end - begin) % grid->element.width();
-  add(window, BaseStretch::Way::difference, begin, end, grid->element);
-  encode_differences(window.bytes.subspan(begin, end - begin), window.base + begin, grid->element);
-}
-
-void AgainstBaseEncoder::encode_differences(Bytes elements, const uint8_t* base, Element element) {
-  const auto subtract = kernel_->loops<kernels::DifferenceLoops>().subtract[element.is_float][element.log_width];
-  const auto to_planes =
-      kernel_->loops<kernels::PlaneLoops>().to_planes[static_cast<size_t>(kernels::Transform::none)][element.log_width];
-  const size_t n = elements.size() >> element.log_width;
-  const size_t stride = huffman::plane_stride(n);
-  uint8_t* room = plane_room_.take(stride * element.width()).data();
-
-  alignas(64) std::array<uint8_t, kDifferencePart> differences;
-  for (size_t at = 0; at < elements.size(); at += kDifferencePart) {
-    const size_t size = std::min(kDifferencePart, elements.size() - at);
-    std::array<uint8_t*, kernels::kMaxWidth> planes{};
-    for (size_t k = 0; k < element.width(); ++k) planes[k] = room + k * stride + (at >> element.log_width);
-    subtract(&elements[at], base + at, size, differences.data());
-    to_planes(differences.data(), size >> element.log_width, planes.data());
-  }
-  for (unsigned k = 0; k < element.width() && !out_.full(); ++k) planes_.encode({room + k * stride, n}, k, out_);
-}
-
-void AgainstBaseEncoder::add(const Window& window, BaseStretch::Way way, size_t begin, size_t end, Element element) {
-  add_alone_up_to(window.start + begin);
-  covered_ = window.start + end;
-  const size_t file = std::ranges::find(files_, window.file) - files_.begin();
-  if (file == files_.size()) files_.push_back(window.file);
-  const BaseStretch stretch{way, element, static_cast<uint32_t>(end - begin), static_cast<uint16_t>(file),
-                            window.base_offset + begin};
-  if (BaseStretch* last = stretches_.empty() ? nullptr : &stretches_.back();
-      last != nullptr && way == BaseStretch::Way::same && last->way == way && last->file == file &&
-      last->base_offset + last->size == stretch.base_offset) {
-    last->size += stretch.size;
-  } else {
-    stretches_.push_back(stretch);
-  }
-}
-
-void AgainstBaseEncoder::add_alone_up_to(size_t end) {
-  if (end == covered_) return;
-  stretches_.push_back({BaseStretch::Way::alone, {}, static_cast<uint32_t>(end - covered_)});
-  alone_size_ += end - covered_;
-  covered_ = end;
-}
-
-// All that is coded alone goes into one payload, so that its stretches share tables and matches.
-Bytes AgainstBaseEncoder::gather_alone() {
-  size_t gathered = 0;
-  Bytes rest = src_;
-  for (const BaseStretch& stretch : stretches_) {
-    if (stretch.way == BaseStretch::Way::alone) {
-      if (stretch.size == alone_size_) return rest.first(alone_size_);
-      std::memcpy(&alone_room_.take(alone_size_)[gathered], rest.data(), stretch.size);
-      gathered += stretch.size;
-    }
-    rest = rest.subspan(stretch.size);
-  }
-  return {alone_room_.data(), gathered};
-}
-
-// Writes what follows the planes, up to the tail, and returns the size with the tail. Gives nothing if it does not fit.
-std::optional<size_t> AgainstBaseEncoder::finish_payload(const Settings& settings, MutableBytes dst, BaseTail& tail) {
-  std::vector<BaseName> names;
-  for (const BaseFile* file : files_) names.push_back(file->name());
-  lists_.clear();
-  append_base_names(names, lists_);
-  const size_t listing_size = kListingOverhead + lists_.size();
-  for (const BaseStretch& stretch : stretches_) stretch.append_to(lists_);
-  const size_t taken = out_.size() + lists_.size() + BaseTail::kSize + listing_size;
-  if (taken > dst.size()) return std::nullopt;
-
-  const Bytes alone = gather_alone();
-  const MutableBytes room = dst.subspan(out_.size(), std::min(dst.size() - taken, alone.size()));
+  const Bytes alone = writer_.gather_alone(alone_room_);
+  const MutableBytes room = writer_.inner_room();
   std::optional<Payload> inner;
-  if (room.size() >= DifferenceChooser::kFewestBytes)
-    inner = payloads_.encode(*kernel_, settings, alone, room, nullptr);
+  // The scraps between matches are no array, and only the higher levels have time to look for one.
+  const bool is_scraps = has_matched_ && alone.size() < src.size() / kScrapsShare && settings.level <= kDefaultLevel;
+  if (room.size() >= DifferenceChooser::kFewestBytes) {
+    inner = payloads_.encode(kernel, is_scraps ? hasty(settings) : settings, alone, room, nullptr);
+  }
   if (!inner && alone.size() > room.size()) return std::nullopt;
   if (!inner) std::ranges::copy(alone, room.begin());
+  const size_t inner_size = inner ? inner->size : alone.size();
+  const size_t size = *outer_size + inner_size;
 
-  tail.planes_size = out_.size();
-  tail.inner_size = inner ? inner->size : alone.size();
-  tail.alone_size = alone.size();
-  tail.inner_kind = inner ? inner->kind : Kind::stored;
-  kind_ = against_base_with(tail.inner_kind);
-  const size_t body_size = tail.planes_size + tail.inner_size;
-  std::ranges::copy(lists_, &dst[body_size]);
-  return body_size + lists_.size() + BaseTail::kSize;
+  // The search knows little of matches or smooth values, which the block may have alone. Where the sample leaves doubt,
+  // the whole block is coded both ways.
+  const auto is_worthwhile = [&](size_t without) { return size + least_saving(src.size(), without) <= without; };
+  size_t without = inner_size + size_at(density.bits, cover.filled);
+  if (src.size() <= 2 * kTrialSize || !is_worthwhile(without - size_at(density.doubt, cover.filled))) {
+    const MutableBytes other = alone_room_.take(src.size());
+    const std::optional<Payload> whole = payloads_.encode(kernel, settings, src, other, nullptr);
+    without = whole ? whole->size : src.size();
+    if (!is_worthwhile(without)) {
+      std::memcpy(dst.data(), whole ? other.data() : src.data(), without);
+      return Result{kind_of(whole), without};
+    }
+  }
+  writer_.finish(kind_of(inner), inner_size, checksum.value());
+  return Result{against_base_with(kind_of(inner)), size, cover.size, without - size};
 }
 
-// The chooser knows only how often each byte occurs, and alone a block may also have matches or smooth values. A
-// sample shows that. Where it leaves doubt, the whole block is coded both ways.
-bool AgainstBaseEncoder::beats_coding_alone(const Settings& settings, size_t payload_size) {
-  // No other way could gain more than half a percent of the block.
-  if (payload_size < src_.size() / 256) return true;
-  if (src_.size() > 2 * kTrialSize) {
-    const Bytes sample = src_.subspan(src_.size() / 2 / kGranule * kGranule, kTrialSize);
-    const auto trial = payloads_.encode(*kernel_, settings, sample, alone_room_.take(kTrialSize), nullptr);
-    const size_t expected = (trial ? trial->size : kTrialSize) * src_.size() / kTrialSize;
-    // Data that shrinks to less than half has a structure, of which a sample may show only a little.
-    const size_t at_best = expected > src_.size() / 2 ? expected - expected / 16 : expected / 4;
-    if (payload_size < at_best) return true;
+AgainstBaseEncoder::Cover AgainstBaseEncoder::measure_cover() {
+  Cover cover;
+  parts_.clear();
+  size_t begin = 0;
+  for (const BaseStretch& stretch : writer_.stretches()) {
+    const size_t end = begin + stretch.size;
+    for (size_t at = begin; stretch.way != BaseStretch::Way::alone && at < end; at += 2 * kTrialSize) {
+      const Bytes part = src_.subspan(at, std::min(2 * kTrialSize, end - at));
+      cover.size += part.size();
+      cover.filled += filled_length(part);
+      parts_.push_back({part, cover.filled});
+    }
+    begin = end;
   }
-  const auto whole = payloads_.encode(*kernel_, settings, src_, alone_room_.take(src_.size()), nullptr);
-  return !whole || whole->size > payload_size;
+  return cover;
+}
+
+// The sample is of covered bytes alone, since those are often the ones that would cost least anyway.
+search::Estimate AgainstBaseEncoder::estimate_cover(const Cover& cover, size_t cost) {
+  const MutableBytes room = sample_room_.take(kTrialSize);
+  size_t size = 0;
+  auto part = std::ranges::lower_bound(parts_, (cover.filled + 1) / 2, {}, &Part::filled_so_far);
+  for (; part != parts_.end() && size < room.size(); ++part) {
+    const Bytes rest = part->bytes.subspan(blank_length(kernel_->loops<kernels::BaseLoops>(), part->bytes));
+    // Whole words keep the elements in phase.
+    const size_t taken = std::min(rest.size(), room.size() - size) / kWordSize * kWordSize;
+    std::copy_n(rest.begin(), taken, room.begin() + static_cast<ptrdiff_t>(size));
+    size += taken;
+  }
+  if (size == 0) return {.doubt = kStored};
+  if (has_matched_) {
+    const search::Estimate rough = estimate_alone(room.first(size), hasty(*settings_));
+    const Cost least = std::min(rough.bits - rough.doubt, kStored / 4) / kBestOfArrays;
+    if (cost + least_saving(src_.size(), 0) < size_at(least, cover.filled)) return {rough.bits, rough.bits - least};
+  }
+  return estimate_alone(room.first(size), *settings_);
+}
+
+// What each byte that is not blank costs alone. Data that shrinks to less than half has a structure, of which a sample
+// shows only a little. The whole usually takes two thirds as much, and the more the sample shrinks, the less it may
+// take.
+search::Estimate AgainstBaseEncoder::estimate_alone(Bytes sample, const Settings& settings) {
+  const auto payload = payloads_.encode(*kernel_, settings, sample, alone_room_.take(sample.size()), nullptr);
+  const size_t filled = std::max<size_t>(filled_length(sample), 1);
+  const Cost bits = std::min(search::cost_of(payload ? payload->size : sample.size(), filled), kStored);
+  if (bits > kStored / 2) return {bits, bits / kDoubtOfNoise};
+  return {bits * 2 / 3, bits * 2 / 3 - bits * bits / kStored / 2};
 }
 
 }  // namespace hfb::block

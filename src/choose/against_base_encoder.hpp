@@ -1,58 +1,57 @@
-// The payload of a block that is coded against a base. Each stretch of the block is the same as in the base, or is
-// given by its difference from the base, or is coded alone. An encoder serves one thread at a time.
+// Codes a block against a base, and keeps that only if it is worth depending on the base. An encoder serves one thread
+// at a time.
 #pragma once
 
 #include "choose/payload_encoder.hpp"
-#include "codec/against_base/layout.hpp"
-#include "codec/planes/plane_encoder.hpp"
-#include "search/base/difference_chooser.hpp"
+#include "search/base/stretch_finder.hpp"
 
 namespace hfb::block {
 
 class AgainstBaseEncoder {
  public:
-  // It uses `payloads` for what is coded alone.
-  explicit AgainstBaseEncoder(PayloadEncoder& payloads) : payloads_(payloads) {}
+  struct Result {
+    Kind kind;
+    size_t size;           // of the payload
+    size_t from_base = 0;  // the original bytes that are not coded alone
+    size_t saved = 0;      // about how much larger the payload would be without the base
+  };
 
-  // Codes `src`, which starts at `offset` in the content, and returns the payload's size. It gives nothing if the block
-  // is better coded without the base. Either way all of `src` is added to `checksum`, and any of `dst`, which is as
-  // long as `src`, may be overwritten.
-  std::optional<size_t> encode(const kernels::Kernel& kernel, const Settings& settings, Alignment& alignment, Bytes src,
+  // It uses `payloads` for what is coded alone.
+  explicit AgainstBaseEncoder(PayloadEncoder& payloads);
+
+  // Codes `src`, which starts at `offset` in the content. If the base is of no use, it gives a payload of another kind
+  // where it had to make one to know, and otherwise nothing. Either way all of `src` is added to `checksum`, and any of
+  // `dst`, which is as long as `src`, may be overwritten.
+  std::optional<Result> encode(const kernels::Kernel& kernel, const Settings& settings, Alignment& alignment, Bytes src,
                                uint64_t offset, MutableBytes dst, Checksum& checksum);
 
-  // Of the last payload.
-  [[nodiscard]] Kind kind() const { return kind_; }
-
  private:
-  Kind kind_ = Kind::against_base;
-  struct Window;
+  // What the base covers: all bytes, and those that are not blank.
+  struct Cover {
+    size_t size = 0;
+    size_t filled = 0;
+  };
+  struct Part {
+    Bytes bytes;
+    size_t filled_so_far;
+  };
 
-  void encode_window(const Window& window);
-  void encode_changed(const Window& window, size_t begin, size_t end);
-  void encode_differences(Bytes elements, const uint8_t* base, Element element);
-  void add(const Window& window, BaseStretch::Way way, size_t begin, size_t end, Element element = {});
-  void add_alone_up_to(size_t end);
-  Bytes gather_alone();
-  std::optional<size_t> finish_payload(const Settings& settings, MutableBytes dst, BaseTail& tail);
-  bool beats_coding_alone(const Settings& settings, size_t payload_size);
+  Cover measure_cover();
+  search::Estimate estimate_cover(const Cover& cover, size_t cost);
+  search::Estimate estimate_alone(Bytes sample, const Settings& settings);
 
   PayloadEncoder& payloads_;
-  huffman::PlaneEncoder planes_;
-  DifferenceChooser chooser_;
-  Buffer base_room_;
-  Buffer plane_room_;
+  AgainstBaseWriter writer_;
+  StretchFinder finder_;
   Buffer alone_room_;
-  std::vector<Counterpart> counterparts_;
-  std::vector<uint8_t> lists_;
+  Buffer sample_room_;
+  std::vector<Part> parts_;  // of the cover
 
   // The block that is being encoded.
   const kernels::Kernel* kernel_ = nullptr;
+  const Settings* settings_ = nullptr;
   Bytes src_;
-  huffman::PayloadWriter out_{{}};
-  std::vector<BaseStretch> stretches_;
-  std::vector<const BaseFile*> files_;
-  size_t covered_ = 0;  // by the stretches so far
-  size_t alone_size_ = 0;
+  bool has_matched_ = false;
 };
 
 }  // namespace hfb::block

@@ -2,15 +2,9 @@
 
 #include "choose/chooser.hpp"
 #include "choose/payload_encoder.hpp"
+#include "kernels/announce.hpp"
 
 namespace hfb::block {
-
-kernels::Upcoming announce(Bytes window) {
-  for (size_t i = 0; i < window.size(); i += kPageSize) {
-    [[maybe_unused]] const uint8_t touched = static_cast<const volatile uint8_t&>(window[i]);
-  }
-  return {window.data(), window.size()};
-}
 
 struct PayloadEncoder::Stages {
   huffman::PlaneEncoder planes;
@@ -34,7 +28,7 @@ std::optional<Payload> PayloadEncoder::encode(const kernels::Kernel& kernel, con
   for (size_t start = 0; start < src.size();) {
     const size_t limit = std::min(start + kWindow, src.size());
     if (checksum != nullptr) checksum->add(src.subspan(start, limit - start));
-    planes.upcoming() = announce(src.subspan(limit, std::min(kWindow, src.size() - limit)));
+    planes.upcoming() = kernels::announce(src.subspan(limit, std::min(kWindow, src.size() - limit)));
     chooser.encode_up_to(limit);
     start = limit;
   }

@@ -16,9 +16,6 @@ struct Payload {
   Kind kind;  // the earliest that can hold its segments
 };
 
-// Reads a byte of each page, so that the loops can fetch from them.
-kernels::Upcoming announce(Bytes window);
-
 class PayloadEncoder {
  public:
   PayloadEncoder();

@@ -8,6 +8,7 @@ namespace hfb::block {
 using filter::FilterChoice;
 
 inline constexpr unsigned kFastestLevel = 1;
+inline constexpr unsigned kFastestMatchingLevel = 2;
 inline constexpr unsigned kDefaultLevel = 3;
 inline constexpr unsigned kBestLevel = 9;
 

@@ -21,6 +21,7 @@ struct Config {
   Context* context = nullptr;
   const block::Base* base = nullptr;
   std::string input_name{};
+  hufblock_base_report* base_report = nullptr;
   mutable io::Progress progress{};
 
   // Throws if the caller cancels.

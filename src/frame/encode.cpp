@@ -52,18 +52,37 @@ class FrameEncoder::Encoding final : public Transfer {
 
   [[nodiscard]] size_t tools_size(const Job& /*job*/) const override { return encoder_size(config_); }
 
-  void work(Job& job, Tools& tools) override {
+  void work(Job& job, Tools& tools) override { encode(job, tools.encoder, 0); }
+
+  bool commit(Job& job) override {
+    if (job.result.empty()) return false;
+    if (frame_.alignment_) settle_with_base(job);
+    frame_.start();
+    frame_.seal(job.headers, job.result);
+    const bool needs_delivery = hand_over(job, job.result);
+    for (const auto& observation : job.observations) observation();
+    job.observations.clear();
+    config_.report(frame_.tally_.footer().content_size, sink_.written());
+    return needs_delivery;
+  }
+
+ private:
+  // The first `unaided` blocks are coded without the base.
+  void encode(Job& job, block::Encoder& encoder, size_t unaided) const {
     job.result = {};
     Bytes input = fetch_whole(job);
     const MutableBytes output = output_for(job);
     job.headers.clear();
     job.observations.clear();
+    job.against_base.clear();
     size_t size = 0;
     for (uint64_t offset = frame_offset_ + job.position; !input.empty();) {
       const Bytes original = input.first(std::min(input.size(), config_.block_size));
       const MutableBytes payload = output.subspan(size + kBlockHeaderSize, original.size());
+      block::Alignment* alignment = job.headers.size() < unaided ? nullptr : frame_.alignment_.get();
       const block::Encoded block =
-          tools.encoder.encode(*config_.kernel, config_.settings, original, offset, payload, frame_.alignment_.get());
+          encoder.encode(*config_.kernel, config_.settings, original, offset, payload, alignment);
+      if (frame_.alignment_) job.against_base.push_back(block);
       HFB_ASSERT(block.size <= original.size());
       job.headers.push_back({.kind = static_cast<uint8_t>(block.kind),
                              .offset = offset,
@@ -79,18 +98,21 @@ class FrameEncoder::Encoding final : public Transfer {
     job.result = output.first(size);
   }
 
-  bool commit(Job& job) override {
-    if (job.result.empty()) return false;
-    frame_.start();
-    frame_.seal(job.headers, job.result);
-    const bool needs_delivery = hand_over(job, job.result);
-    for (const auto& observation : job.observations) observation();
-    job.observations.clear();
-    config_.report(frame_.tally_.footer().content_size, sink_.written());
-    return needs_delivery;
+  // Only the order of the blocks tells whether the frame depends on the base yet, so a few may be coded again here.
+  void settle_with_base(Job& job) {
+    size_t refused = 0;
+    for (size_t i = 0; i < job.against_base.size(); ++i) {
+      if (!frame_.ledger_.admit(job.against_base[i])) refused = i + 1;
+    }
+    if (refused != 0) encode(job, frame_.spare_encoder_, refused);
+    for (size_t i = 0, at = kBlockHeaderSize; i < job.against_base.size(); ++i) {
+      const block::Encoded& block = job.against_base[i];
+      frame_.ledger_.enter(*config_.kernel, block, job.result.subspan(at, block.size),
+                           job.headers[i].entry.original_size);
+      at += block.size + kBlockHeaderSize;
+    }
   }
 
- private:
   [[nodiscard]] size_t worst_output(const Job& job) const {
     return job.input_size + ((job.input_size - 1) / config_.block_size + 1) * kBlockHeaderSize;
   }
@@ -133,7 +155,13 @@ FrameEncoder::FrameEncoder(const Config& config, io::Sink& sink, std::vector<uin
     if (config.settings.compat == block::Compat::release_1_0)
       throw Failure(HUFBLOCK_ERROR_ARGUMENT,
                     "compat 1 and a base exclude each other: release 1.0 reads no file that needs a base");
-    alignment_ = config.base->align(*config.kernel, config.input_name);
+    if (config.base_report != nullptr) *config.base_report = {};
+    const auto on_indexing = [&config](uint64_t done, uint64_t total) {
+      config.progress.repeat([&] {
+        if (config.base_report != nullptr) config.base_report->indexed = done, config.base_report->to_index = total;
+      });
+    };
+    alignment_ = config.base->align({config.kernel, config.input_name, config.threads, on_indexing});
   }
   // A small frame then takes one allocation.
   trailer_.reserve(container::kEndMark.size() + 16 * container::kIndexEntrySize + container::kFooterSize);
@@ -174,7 +202,10 @@ void FrameEncoder::add(io::Source& source, Context& context) {
 
 // It is the last block because only then do we know which files were of use. A frame that used none is an ordinary one.
 void FrameEncoder::write_base_list() {
-  const std::vector<block::BaseName> names = alignment_->finish();
+  const std::vector<block::BaseName> names = ledger_.needed();
+  alignment_->check_unchanged(names);
+  if (hufblock_base_report* report = config_.base_report)
+    report->taken = ledger_.from_base(), report->saved = ledger_.saved();
   if (names.empty()) return;
   std::vector<uint8_t> record(kBlockHeaderSize);
   block::append_base_names(names, record);

@@ -1,9 +1,11 @@
 // Turns input into the blocks of one frame.
 #pragma once
 
+#include "frame/base_ledger.hpp"
 #include "frame/context.hpp"
 #include "io/sink.hpp"
 #include "io/source.hpp"
+#include "search/base/alignment.hpp"
 
 namespace hfb::frame {
 
@@ -33,6 +35,8 @@ class FrameEncoder {
   std::vector<uint8_t>& trailer_;
   const BlockObserver* observer_;
   std::unique_ptr<block::Alignment> alignment_;  // null without a base
+  BaseLedger ledger_;
+  block::Encoder spare_encoder_;  // for the blocks that the ledger refuses
   container::FrameTally tally_;
 };
 

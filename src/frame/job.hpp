@@ -26,6 +26,7 @@ struct Job : parallel::Ticket {
   // Set by work.
   MutableBytes result;                              // the finished output, in `output` or already in a memory sink
   std::vector<container::BlockHeader> headers;      // when encoding
+  std::vector<block::Encoded> against_base;         // the same blocks, if there is a base
   std::vector<std::function<void()>> observations;  // when analysing
 
   // Set by commit.

@@ -23,6 +23,12 @@ void Progress::keep_alive() {
   call();
 }
 
+void Progress::repeat(const std::function<void()>& change) {
+  const std::lock_guard lock(mutex_);
+  change();
+  call();
+}
+
 void Progress::call() {
   if (!cancelled_ && callback_ != nullptr) cancelled_ = callback_(user_, bytes_in_, bytes_out_) != 0;
   if (cancelled_) throw Failure(HUFBLOCK_ERROR_CANCELLED, "cancelled");

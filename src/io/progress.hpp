@@ -4,6 +4,7 @@
 #include <hufblock/hufblock.h>
 
 #include <chrono>
+#include <functional>
 #include <mutex>
 
 namespace hfb::io {
@@ -27,6 +28,8 @@ class Progress {
   void report(uint64_t bytes_in, uint64_t bytes_out);
   // For code that waits or has nothing new to tell: repeats the last report if there has been none for kHeartbeat.
   void keep_alive();
+  // Runs `change` while no callback does, so that it may alter what the callback reads, and repeats the last report.
+  void repeat(const std::function<void()>& change);
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -28,12 +28,12 @@ class OpenBase final : public block::Base {
     members_.emplace_back(in_quotes(path), path.filename(), DiskFile(absolute, descriptors_), cache_).open();
   }
 
-  [[nodiscard]] std::unique_ptr<block::Alignment> align(const kernels::Kernel& kernel,
-                                                        std::string_view input_name) const override {
-    std::string name = without_archive_suffix(std::string(input_name));
-    Member* twin = members_.size() == 1 ? &members_.front() : names_.most_alike(name);
+  [[nodiscard]] std::unique_ptr<block::Alignment> align(block::Occasion occasion) const override {
+    occasion.input_name = without_archive_suffix(std::move(occasion.input_name));
+    Member* twin = members_.size() == 1 ? &members_.front() : names_.most_alike(occasion.input_name);
     if (twin != nullptr) twin->open();
-    return make_alignment(twin, std::move(name), [this, &kernel]() -> const TensorIndex& { return index(kernel); });
+    const auto tensors = [this, kernel = occasion.kernel]() -> const TensorIndex& { return index(*kernel); };
+    return make_alignment(std::move(occasion), {*this, twin, tensors, content_});
   }
 
   // A lone file may have been renamed. If it is another of the same size, the block's checksum will tell.
@@ -95,6 +95,7 @@ class OpenBase final : public block::Base {
   NameIndex names_;
   mutable std::mutex indexing_;
   mutable std::optional<TensorIndex> index_;
+  mutable ContentIndex content_{members_};
 };
 
 }  // namespace

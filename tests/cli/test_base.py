@@ -43,6 +43,24 @@ def test_only_the_change_is_stored_and_either_form_of_the_base_restores_it(packe
     assert (names(), read("new")) == (["new", "old", "old.hfb"], NEW)
 
 
+def test_moved_data_is_found_from_a_file_or_a_pipe_and_v_gives_its_share():
+    moved = OLD[40000:] + random.Random(3).randbytes(len(OLD)) + OLD[:40000]
+    done = run("-v", "--base=old", write("moved", moved))
+    assert "hufblock: moved: 50.0% of it came from the base, which saved about " in done.stderr
+    assert "only" not in done.stderr and len(read("moved.hfb")) < len(OLD) + 500
+    assert run("--base=old", data=moved).stdout == read("moved.hfb")
+    assert run("-dc", "--base=old", "moved.hfb").stdout == moved
+
+
+def test_a_base_that_saves_little_or_nothing_gets_a_warning():
+    noise = random.Random(3).randbytes(40 * len(OLD))
+    assert "the archive does not need it" in run("--base=old", write("other", noise[:50000])).stderr
+    assert run("-dc", "other.hfb").stdout == noise[:50000]
+    write("start", OLD + noise)
+    assert "start: the base saved only about 2.4%" in run("-B64K", "--base=old", "start").stderr
+    assert run("-qf", "-B64K", "--base=old", "start").stderr == ""
+
+
 @pytest.mark.parametrize("source", ["new.hfb", "-"])
 def test_every_reader_takes_a_base(source):
     archive = read(write("new.hfb", pack(NEW, "--base=old")))

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "block/block.hpp"
+#include "container/frames.hpp"
 #include "format/shapes.hpp"
 #include "support/tables.hpp"
 
@@ -122,22 +123,26 @@ inline void add_float_modes(Cases& cases, size_t size) {
   }
 }
 
-// The first quarter is the base's, and the elements of the rest differ a little. Some of them change their sign.
+// The first quarter is the base's, and the elements of the rest differ a little. Some integers change their sign.
 inline void add_bases(Cases& cases, size_t size) {
   for (const uint8_t log_width : {0, 1, 2, 3}) {
     const size_t width = size_t{1} << log_width;
     const Data base = log_width == 0 ? samples::uniform(size, size) : samples::weights(size, width, size);
     samples::Random random(size);
     Data data = base;
+    for (size_t at = size / 32 * 8; at + width <= size; at += width) data[at] += random.below(7) - 3;
+    if (log_width != 0) cases.push_back({"floats against a base", data, {}, base, {log_width, true}});
     for (size_t at = size / 32 * 8; at + width <= size; at += width) {
-      data[at] += random.below(7) - 3;
       if (random.below(100) == 0) data[at + width - 1] ^= 0x80;
     }
     cases.push_back({"integers against a base", data, {}, base, {log_width, false}});
-    if (log_width != 0) cases.push_back({"floats against a base", data, {}, base, {log_width, true}});
   }
   const Data old = samples::weights(4 * size, 4, size);
   cases.push_back({"a revision of a base", shapes::revised(old, size), {}, old});
+  const Data mixed = frames::join({samples::skewed(2 * size, size), old});
+  Data moved = frames::join({frames::slice(old, size / 8 * 8), frames::slice(mixed, 3, 3 * size)});
+  for (size_t at = 0; at < 2 * size; at += 4) moved[at] += 1 + at % 3;
+  cases.push_back({"a base in another order", moved, {}, mixed});
 }
 
 // The sizes run from less than a vector to many segments, with ragged ends.

@@ -30,7 +30,7 @@ uint64_t seed_of(const Case& test) { return test.base.empty() ? 0x1234'5678'9ABC
 
 Data encode(hfb::block::Encoder& encoder, const hfb::kernels::Kernel& kernel, const Case& test) {
   const MemoryBase base(test.base, test.element);
-  const auto alignment = test.base.empty() ? nullptr : base.align(kernel, "");
+  const auto alignment = test.base.empty() ? nullptr : base.align({.kernel = &kernel});
   Data record(kRecordHeader + test.data.size());
   const auto encoded = encoder.encode(kernel, test.settings, test.data, seed_of(test),
                                       hfb::MutableBytes(record).subspan(kRecordHeader), alignment.get());

@@ -1,20 +1,19 @@
-// A base of one file in memory, which lines up with the content byte for byte. The real ones need the whole library,
-// and only the codec is built for other machines.
+// A base of one file in memory. The real ones need the whole library, and only the codec is built for other machines.
 #pragma once
 
-#include "codec/against_base/base.hpp"
+#include "search/base/alignment.hpp"
+#include "search/base/indexer.hpp"
 
 namespace crosscheck {
 
 class MemoryBase final : public hfb::block::Base, public hfb::block::BaseFile {
  public:
+  // Elements wider than a byte are declared, and line up with the content. Other content has to be searched for.
   MemoryBase(hfb::Bytes bytes, hfb::block::Element element)
       : bytes_(bytes), element_(element), name_{"base", bytes.size()} {}
 
-  [[nodiscard]] std::unique_ptr<hfb::block::Alignment> align(const hfb::kernels::Kernel& /*kernel*/,
-                                                             std::string_view /*input_name*/) const override {
-    return std::make_unique<InPlace>(hfb::block::Counterpart{
-        .size = bytes_.size(), .file = this, .typed = element_.log_width != 0, .element = element_});
+  [[nodiscard]] std::unique_ptr<hfb::block::Alignment> align(hfb::block::Occasion occasion) const override {
+    return std::make_unique<InMemory>(*this, *occasion.kernel);
   }
   [[nodiscard]] const BaseFile& find(const hfb::block::BaseName& /*wanted*/) const override { return *this; }
   [[nodiscard]] const hfb::block::BaseName& name() const override { return name_; }
@@ -24,21 +23,44 @@ class MemoryBase final : public hfb::block::Base, public hfb::block::BaseFile {
   }
 
  private:
-  class InPlace final : public hfb::block::Alignment {
+  class InMemory final : public hfb::block::Alignment {
    public:
-    explicit InPlace(const hfb::block::Counterpart& whole) : whole_(whole) {}
+    InMemory(const MemoryBase& base, const hfb::kernels::Kernel& kernel)
+        : base_(base), kernel_(kernel), files_({&base}) {}
 
     [[nodiscard]] size_t wanted() const override { return 0; }
     void feed(hfb::Bytes /*next*/) override {}
-    void find_counterparts(uint64_t /*offset*/, size_t /*size*/,
+    [[nodiscard]] const BaseFile* twin() const override { return &base_; }
+    void find_counterparts(uint64_t offset, size_t /*size*/,
                            std::vector<hfb::block::Counterpart>& found) const override {
-      found = {whole_};
+      found.clear();
+      if (base_.element_.log_width == 0 || offset >= base_.bytes_.size()) return;
+      found.push_back({.size = base_.bytes_.size(), .file = &base_, .element = base_.element_});
     }
-    void note_used(const BaseFile& /*file*/) override {}
-    [[nodiscard]] std::vector<hfb::block::BaseName> finish() const override { return {whole_.file->name()}; }
+    const hfb::block::BaseIndex& index(hfb::block::IndexKind kind) override {
+      const hfb::block::BuiltIndex& order = built(hfb::block::IndexKind::order, nullptr);
+      return built(kind, &order).table;
+    }
+    void check_unchanged(std::span<const hfb::block::BaseName> /*needed*/) const override {}
 
    private:
-    hfb::block::Counterpart whole_;
+    const hfb::block::BuiltIndex& built(hfb::block::IndexKind kind, const hfb::block::BuiltIndex* order) {
+      std::optional<hfb::block::BuiltIndex>& index = indexes_[static_cast<size_t>(kind)];
+      if (index) return *index;
+      hfb::block::Indexer indexer(kernel_, files_, kind, order);
+      hfb::Buffer scratch;
+      for (size_t number = 0; number < indexer.parts(); ++number) {
+        hfb::block::Indexer::Part part;
+        indexer.read(number, part, scratch);
+        indexer.add(part);
+      }
+      return index.emplace(indexer.finish());
+    }
+
+    const MemoryBase& base_;
+    const hfb::kernels::Kernel& kernel_;
+    hfb::block::JoinedFiles files_;
+    std::array<std::optional<hfb::block::BuiltIndex>, 3> indexes_;
   };
 
   hfb::Bytes bytes_;

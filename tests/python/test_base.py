@@ -250,6 +250,20 @@ def changed_at_the_end(array):
     return np.concatenate([array[:-1000], weights(7, 1000)])
 
 
+def test_what_follows_a_flush_or_is_appended_gains_too(tmp_path):
+    old = weights(1)
+    parts = [part.tobytes() for part in np.split(nudged(old), 4)]
+    path = tmp_path / "log.hfb"
+    with hufblock.open(path, "wb", base=old.tobytes()) as file:
+        for part in parts[:3]:
+            file.write(part)
+            file.flush()
+    with hufblock.open(path, "ab", base=old.tobytes()) as file:
+        file.write(parts[3])
+    assert path.stat().st_size < old.nbytes / 20
+    assert hufblock.decompress(path.read_bytes(), base=old.tobytes()) == b"".join(parts)
+
+
 @pytest.mark.parametrize("other", [weights(2), OLD[:1000], changed_at_the_end(OLD)], ids=["other", "short", "alike"])
 @pytest.mark.parametrize("outer_mode", [None, "a+b", "ab"])
 def test_appending_with_another_base_is_refused_on_opening(old, other, outer_mode):

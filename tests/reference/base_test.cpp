@@ -4,7 +4,6 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
-#include <atomic>
 #include <map>
 
 #include "reference/base.hpp"
@@ -147,11 +146,10 @@ TEST_CASE("tensors find their partners by name, type and shape") {
         safetensors({{prefix + "2.w", tuned(2)}, {prefix + "0.w", tuned(0)}, {prefix + "1.w", tuned(1)}}, 3);
     CHECK(pack(file, base).size() < 3 * kPaired);
   }
-  // The same bytes would pay off, so only the alignment keeps these from the base.
-  for (const Tensor& stranger : {Tensor{"net.1.w", tensor(1), "F16"}, Tensor{"net.1.w", tensor(1), "BF16", 2, 2},
-                                 Tensor{"net.3.w", tensor(0)}}) {
-    const size_t from_base = bytes_from_base(pack(safetensors({{"net.2.w", tensor(2)}, stranger}), base));
-    CHECK((from_base >= 2 * kWeights && from_base < 2 * kWeights + 300));  // with the header
+  // Whatever a header says, the bytes themselves decide.
+  for (const Tensor& stranger : {Tensor{"net.1.w", tuned(1), "F16"}, Tensor{"net.1.w", tuned(1), "BF16", 2, 2},
+                                 Tensor{"net.3.w", tuned(0)}, Tensor{"net.1.w", tuned(0)}}) {
+    CHECK(pack(safetensors({{"net.2.w", tuned(2)}, stranger}), base).size() < 2 * kPaired + 500);
   }
 }
 
@@ -213,7 +211,8 @@ TEST_CASE("a folder serves tensors from any shard, and other files by their name
         Bases{{"twin/2.safetensors", twin.size()}});
   CHECK(bases_of(pack(tuned(5), base, "new/state")) == Bases{{"state", 2 * kWeights}});
   CHECK(bases_of(pack(tuned(6), base, "new/twin/state")) == Bases{{"twin/state", 2 * kWeights}});
-  CHECK(bases_of(pack(tuned(5), base, "new/other")).empty());
+  CHECK(bases_of(pack(tuned(5), base, "new/other")) == Bases{{"state", 2 * kWeights}});
+  CHECK(bases_of(pack(tuned(8), base, "new/state")).empty());
 
   std::filesystem::remove(folder.path + "/2.safetensors.hfb");
   std::filesystem::remove_all(folder.path + "/twin");
@@ -242,21 +241,14 @@ TEST_CASE("an archive that is read in scattered pieces is decoded only a few tim
   for (uint64_t i = 0; i < kTensors; ++i) new_tensors.push_back(old_tensors[i * 149 % kTensors]);
   const Data content = safetensors(new_tensors);
   const Data archive = compress(safetensors(old_tensors), {.block_size = GENERATE(32U << 10, 128U << 10)});
-  std::atomic<size_t> read = 0;
-  const Source counted = Source::random(
-      [&](uint64_t offset, hufblock::MutableBytes into) {
-        const size_t size = std::min<uint64_t>(into.size(), archive.size() - offset);
-        std::copy_n(&archive[offset], size, into.begin());
-        read += size;
-        return size;
-      },
-      archive.size());
+  size_t read = 0;
+  const Source counted = counting(archive, read);
   const Base for_writing(counted, "old");
-  const Data file = compress(content, {.base = &for_writing});
+  const Data file = compress(content, {.threads = 1, .base = &for_writing});
   CHECK(file.size() < content.size() / 20);
-  CHECK(read.exchange(0) < 6 * archive.size());
+  CHECK(std::exchange(read, 0) < 6 * archive.size());
   const Base for_reading(counted, "old");
-  CHECK((decompress(file, {.base = &for_reading}) == content));
+  CHECK((decompress(file, {.threads = 1, .base = &for_reading}) == content));
   CHECK(read < 6 * archive.size());
 }
 

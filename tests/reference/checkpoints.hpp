@@ -64,6 +64,17 @@ inline Data safetensors(const std::vector<Tensor>& tensors, size_t padding = 0) 
   return with_header(json + "}" + std::string(padding, ' '), data);
 }
 
+// Adds up the bytes that are read, which has to be on one thread at a time.
+inline hufblock::Source counting(const Data& data, size_t& read) {
+  const auto read_at = [&](uint64_t offset, hufblock::MutableBytes into) {
+    const size_t size = std::min<uint64_t>(into.size(), data.size() - offset);
+    std::copy_n(data.data() + offset, size, into.begin());
+    read += size;
+    return size;
+  };
+  return hufblock::Source::random(read_at, data.size());
+}
+
 class Folder {
  public:
   Folder() {

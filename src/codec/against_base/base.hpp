@@ -1,6 +1,7 @@
 // What the codec needs from a base: the earlier content that blocks are coded against. src/reference provides it.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -26,6 +27,8 @@ struct BaseName {
 // The format counts both in 16 bits.
 inline constexpr size_t kMaxBaseNames = UINT16_MAX;
 inline constexpr size_t kMaxBaseNameSize = UINT16_MAX;
+// What a name takes in a list, beside its text.
+inline constexpr size_t kBaseNameOverhead = 10;
 
 [[noreturn]] inline void fail_base(const std::string& cause) { throw Failure(HUFBLOCK_ERROR_BASE, cause); }
 
@@ -53,38 +56,15 @@ struct Element {
   bool operator==(const Element&) const = default;
 };
 
-// A range of the new content, and where the base has what is likely to resemble it.
-struct Counterpart {
-  uint64_t offset = 0;
-  uint64_t size = 0;
-  const BaseFile* file = nullptr;
-  uint64_t base_offset = 0;
-  // If `typed`, elements start at `offset`. Otherwise the encoder finds them from the data.
-  bool typed = false;
-  Element element{};
-};
+class Alignment;
 
-// Pairs the content of one frame with a base.
-//
-// It learns how from the content's first bytes. Before a block is encoded, it must have been fed up to that block's
-// end, or until it wants no more. Feeding it further than that changes no payload.
-class Alignment {
- public:
-  virtual ~Alignment() = default;
-
-  // These two are for one thread at a time, but may run while blocks are being encoded. The content is fed in order
-  // from its start, in pieces of any size. `wanted` is 0 once no more is needed, and until then a good size for the
-  // next piece.
-  [[nodiscard]] virtual size_t wanted() const = 0;
-  virtual void feed(Bytes next) = 0;
-
-  // These two are for the encoder, on any thread. The counterparts are those that overlap the block, whole, in order
-  // and disjoint.
-  virtual void find_counterparts(uint64_t offset, size_t size, std::vector<Counterpart>& found) const = 0;
-  virtual void note_used(const BaseFile& file) = 0;
-
-  // After the last block: the files that the frame needs. Throws Failure (base) if one has changed since it was opened.
-  [[nodiscard]] virtual std::vector<BaseName> finish() const = 0;
+// What a base is told of the frame that is coded against it.
+struct Occasion {
+  const kernels::Kernel* kernel = nullptr;
+  std::string input_name{};  // may be empty; it only chooses among the files of a folder
+  uint32_t threads = 1;      // as in hufblock_options, for building an index
+  // Is told how many of how many bytes an index has been built from, on any thread. It may throw to cancel.
+  std::function<void(uint64_t done, uint64_t total)> on_indexing{};
 };
 
 // Many threads and calls may use one at once. It must outlive its files' users and its alignments.
@@ -92,9 +72,8 @@ class Base {
  public:
   virtual ~Base() = default;
 
-  // For encoding. `input_name` may be empty. It only chooses among the files of a folder.
-  [[nodiscard]] virtual std::unique_ptr<Alignment> align(const kernels::Kernel& kernel,
-                                                         std::string_view input_name) const = 0;
+  // For encoding.
+  [[nodiscard]] virtual std::unique_ptr<Alignment> align(Occasion occasion) const = 0;
   // For decoding. Throws Failure (base) if no file can be the one that is named.
   [[nodiscard]] virtual const BaseFile& find(const BaseName& wanted) const = 0;
 };

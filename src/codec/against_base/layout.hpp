@@ -21,6 +21,9 @@ inline constexpr size_t kDifferencePart = 8 << 10;
 // A range of a block's original bytes, and how it is coded.
 struct BaseStretch {
   enum class Way : uint8_t { alone, same, difference };
+  // What one takes in the list.
+  static constexpr size_t kAloneSize = 5;
+  static constexpr size_t kPlacedSize = 15;
 
   Way way = Way::alone;
   Element element;  // of a difference

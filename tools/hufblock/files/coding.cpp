@@ -161,8 +161,12 @@ hufblock::Source after_head(std::vector<uint8_t> head, hufblock::Source::Read re
 }
 
 Outcome run_codec(const Input& input, const Settings& settings, Output* output) {
-  const hufblock::Options options = with_progress(input, settings, output == nullptr ? -1 : output->fd());
-  if (output != nullptr && settings.mode == Mode::compress) return {compress(input, settings, *output, options)};
+  hufblock::BaseReport base{};
+  const hufblock::Options options = with_progress(input, settings, output == nullptr ? -1 : output->fd(), &base);
+  if (output != nullptr && settings.mode == Mode::compress) {
+    const hufblock::Totals totals = compress(input, settings, *output, options);
+    return {.totals = totals, .base = base};
+  }
   if (output != nullptr && settings.pass_through) return decode_or_copy(input, *output, options);
   if (settings.range) return extract(input, *settings.range, output, options);
   const hufblock::Sink sink = output == nullptr ? hufblock::Sink::discard() : output->sink();

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "files/base_messages.hpp"
 #include "files/coding.hpp"
 #include "files/output.hpp"
 #include "terminal/console.hpp"
@@ -75,6 +76,7 @@ void convert(const Input& input, const Settings& settings, Guard& guard) {
   if (outcome.totals && settings.verbosity == Verbosity::verbose) {
     report_sizes(input, settings, output, *outcome.totals);
   }
+  if (compresses && !settings.base.empty()) report_base(input, settings, *outcome.totals, outcome.base);
 
   if (removes && outcome.totals) {
     if (compresses) guard.base().require_unchanged();

@@ -118,12 +118,19 @@ hufblock::Options options_for(const Input& input, const Settings& settings) {
   return options;
 }
 
-hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd) {
+hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd, hufblock::BaseReport* base_report) {
   hufblock::Options options = options_for(input, settings);
+  options.base_report = base_report;
   if (!settings.shows_progress || isatty(output_fd) != 0) return options;
   const auto bar = std::make_shared<ProgressBar>(input.name(), settings.range ? std::nullopt : input.expected_size(),
                                                  settings.reads_archives());
-  options.progress = [bar](uint64_t bytes_in, uint64_t bytes_out) { bar->update(bytes_in, bytes_out); };
+  options.progress = [bar, base_report](uint64_t bytes_in, uint64_t bytes_out) {
+    if (base_report != nullptr && base_report->indexed < base_report->to_index) {
+      bar->update_indexing(base_report->indexed, base_report->to_index);
+    } else {
+      bar->update(bytes_in, bytes_out);
+    }
+  };
   return options;
 }
 

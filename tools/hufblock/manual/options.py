@@ -191,5 +191,5 @@ ENVIRONMENT = {
     "HUFBLOCK_LEVEL": "The level, unless an option gives one",
     "HUFBLOCK_THREADS": "The number of threads, unless -T gives one",
     "HUFBLOCK_KERNEL": "The kernel: avx512, avx512bw, avx2, neon or portable",
-    "TMPDIR": "Where --format hfmn keeps input from a pipe",
+    "TMPDIR": "Temporary space for --format hfmn and --base",
 }

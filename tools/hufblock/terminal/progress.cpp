@@ -46,9 +46,7 @@ ProgressBar::~ProgressBar() { clear_status(); }
 // The amount and the rate count original bytes in both directions. The share done can only come from the input.
 void ProgressBar::update(uint64_t bytes_in, uint64_t bytes_out) {
   const Clock::time_point now = Clock::now();
-  if (now < next_drawing_) return;
-  next_drawing_ = now + kBetweenDrawings;
-  if (in_background()) return;
+  if (!is_due(now)) return;
 
   const double seconds = std::chrono::duration<double>(now - start_).count();
   const auto original = static_cast<double>(decoding_ ? bytes_out : bytes_in);
@@ -63,6 +61,21 @@ void ProgressBar::update(uint64_t bytes_in, uint64_t bytes_out) {
   } else {
     figures += fmt::format(" {:>5} so far", clock_time(seconds));
   }
+  draw(std::move(figures), columns);
+}
+
+void ProgressBar::update_indexing(uint64_t done, uint64_t total) {
+  if (!is_due(Clock::now())) return;
+  draw(fmt::format(" indexing the base: {:3}% of {}", 100 * done / total, human_size(static_cast<double>(total))), usable_columns());
+}
+
+bool ProgressBar::is_due(Clock::time_point now) {
+  if (now < next_drawing_) return false;
+  next_drawing_ = now + kBetweenDrawings;
+  return !in_background();
+}
+
+void ProgressBar::draw(std::string figures, size_t columns) const {
   figures.resize(std::min(figures.size(), columns));
   const Fitted name = fit_columns(name_, columns - figures.size());
   show_status(name.text + figures, name.columns + figures.size());

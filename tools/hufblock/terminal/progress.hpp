@@ -18,9 +18,14 @@ class ProgressBar {
   ~ProgressBar();
 
   void update(uint64_t bytes_in, uint64_t bytes_out);
+  // While a base is being indexed, that is shown instead.
+  void update_indexing(uint64_t done, uint64_t total);
 
  private:
   using Clock = std::chrono::steady_clock;
+
+  bool is_due(Clock::time_point now);
+  void draw(std::string figures, size_t columns) const;
 
   std::string name_;
   std::optional<uint64_t> total_in_;

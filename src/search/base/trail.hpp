@@ -1,0 +1,14 @@
+// Follows equal bytes both ways from a place where the block meets the base, across edits that move nothing, such as
+// the times in a tar's headers.
+#pragma once
+
+#include "search/base/edits.hpp"
+
+namespace hfb::block {
+
+// Gives the range within `limits` that is worth most, and lists its edits. The file lies beside all of `limits`, and
+// `density` is what a byte costs alone. It reads the range, and a bounded number of bytes beyond each end.
+Range follow_trail(Scene& scene, size_t seed, Shift shift, Range limits, search::Cost density,
+                   std::vector<Edit>& edits);
+
+}  // namespace hfb::block
