@@ -1,4 +1,5 @@
-// hufblock_worst [--levels | --release LIBRARY] [--level N] [--peer N] [--each N] [--show N] [FILE or FOLDER...]
+// hufblock_worst [--levels | --release LIBRARY] [--level N] [--peer N] [--each N] [--show N] [--compat N]
+//                [FILE or FOLDER...]
 //
 // Lists the files on which the encoder chooses worst. Folders are searched for files of 16 KiB or more, of which it
 // takes the first 8 MiB. With no paths it uses made-up data on which a glance points to the wrong method.
@@ -8,6 +9,7 @@
 //   --release   the size and the speeds over those of another release's libhufblock.so
 //   --level N   our level (3)        --each N   at most N files of each type, spread over the folders (all)
 //   --peer N    zstd's level (1)     --show N   how many files to list (20)
+//   --compat N  only the methods that an earlier release reads, as in the library's options (0)
 //
 // An element's width may follow a file's name, as in weights.bin:2. Then --levels also shows what that hint costs.
 #include <cmath>
@@ -88,8 +90,13 @@ std::vector<Input> find_inputs(const std::vector<std::string>& paths, size_t eac
   return inputs;
 }
 
+// What each of our calls starts from.
+hufblock_options common_options = HUFBLOCK_OPTIONS_INIT;
+
 bench::Contestant ours(size_t size, unsigned level, unsigned width = 0, const bench::Library& library = {}) {
-  hufblock_options options = HUFBLOCK_OPTIONS_INIT;
+  hufblock_options options = common_options;
+  // Another release is taken as it is.
+  if (library.compress != hufblock_compress) options.compat = 0;
   options.threads = 1;
   options.level = level;
   options.width = width;
@@ -201,8 +208,8 @@ void count_the_bad(const std::vector<Row>& rows) {
 }
 
 int run(std::span<char* const> arguments) {
-  std::map<std::string, std::string> values{
-      {"--release", ""}, {"--level", "3"}, {"--peer", "1"}, {"--each", "1000000000"}, {"--show", "20"}};
+  std::map<std::string, std::string> values{{"--release", ""},        {"--level", "3"}, {"--peer", "1"},
+                                            {"--each", "1000000000"}, {"--show", "20"}, {"--compat", "0"}};
   bool levels = false;
   std::vector<std::string> paths;
   for (size_t i = 0; i < arguments.size(); ++i) {
@@ -218,6 +225,7 @@ int run(std::span<char* const> arguments) {
     }
   }
   const auto number = [&](const char* option) { return static_cast<unsigned>(std::stoul(values[option])); };
+  common_options.compat = number("--compat");
   const bool has_release = !values["--release"].empty();
   const bench::Library release = has_release ? bench::Library::load(values["--release"].c_str()) : bench::Library{};
 

@@ -44,8 +44,10 @@ void Chooser::start(const kernels::Kernel& kernel, const block::Level& level, co
   // Arrays come first, since they always have a candidate, and the others may build on it.
   families_ = {&arrays_.start(span_, level.arrays, options.arrays)};
   options_.rows = options.rows && level.rows.keys != 0;
-  if (options_.rows)
-    families_.push_back(&rows_.start(span_, level.rows, std::bind_front(&Chooser::encode_stream, this)));
+  if (options_.rows) {
+    const auto streams = [this](Bytes bytes, bool may_match) { encode_stream(bytes, may_match); };
+    families_.push_back(&rows_.start(span_, level.rows, streams));
+  }
   if (options.matches && level.matches.searches[0].search != nullptr) {
     const auto literals = [this](Bytes bytes, bool may_be_array) { encode_literals(bytes, may_be_array); };
     families_.push_back(&matches_.start(span_, level.matches, literals));

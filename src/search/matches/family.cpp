@@ -15,10 +15,14 @@ constexpr size_t kReachOfTables = 1 << 20;
 // A level's hash is as long as suits much text, where short matches take more time than they are worth. Other data has
 // fewer long matches to make up for them, and a short span fewer still.
 constexpr unsigned kHashedInBinary = 6;
-constexpr size_t kShortSpan = 128 << 10;
+constexpr size_t kShortSpan = 256 << 10;
 
 // The probe's search finds all that a level's would, and more.
 constexpr match::Tuning kShortSearch{&kernels::SearchLoops::greedy, 14, 5};
+
+// A short span has that hash anyway. There the second search is one that is slower, and better where nearly all
+// repeats.
+constexpr match::Tuning kSecondSearch{&kernels::SearchLoops::paired, 15, 5};
 
 // Each new kind of data gets the first look, which takes about as long as the scout. The second comes before a trial,
 // unless the stretch is so short that the trial is hardly slower.
@@ -36,7 +40,9 @@ constexpr Cost kCloserDoubt = 6;
 // A thorough search can lose to a quick one on data so regular that it takes fewer bits than this. Its short matches
 // then break up long ones, or the series of equal distances.
 constexpr Cost kRegular = kBit * 5 / 2;
-// A whole stretch of such data may take this many times fewer bits than a few KiB of it.
+// The probe's search does better on a whole stretch of such data than on its pieces: most likely by one part in
+// kShortDoubt, and perhaps kMostShrinking times.
+constexpr Cost kShortDoubt = 5;
 constexpr Cost kMostShrinking = 3;
 
 // A look stands until the estimate of the stretch as an array has moved by one part in this many.
@@ -77,7 +83,7 @@ Estimate without_repeats(Estimate estimate, const match::Outlook& outlook, size_
 
 size_t MatchFamily::memory_bound(const match::Effort& effort, size_t span_size) {
   if (effort.searches[kOwn].search == nullptr) return 0;
-  size_t bound = match::Scout::memory_bound(span_size) + match::Finder::memory_bound(kShortSearch, span_size) +
+  size_t bound = match::Scout::memory_bound(span_size) + match::Finder::memory_bound(kSecondSearch, span_size) +
                  match::Finder::memory_bound(match::Finder::kLongSearch, span_size);
   for (const match::Tuning& tuning : effort.searches) bound += match::Finder::memory_bound(tuning, span_size);
   return bound;
@@ -90,6 +96,7 @@ Family& MatchFamily::start(const Span& span, const match::Effort& effort, Litera
   scout_.start_block(*span.kernel, span.bytes);
   for (match::Finder& finder : finders_) finder.start_block(*span.kernel, span.bytes);
   winner_.reset();
+  saw_binary_ = false;
   look_ = {};
   return *this;
 }
@@ -99,10 +106,13 @@ size_t MatchFamily::start_of(const Stretch& stretch) const {
   return std::max(span_->segments->passed(), stretch.end - std::min(stretch.end, match::kMaxSegment));
 }
 
-match::Tuning MatchFamily::tuning_of(unsigned way, const Stretch& stretch) const {
+bool MatchFamily::is_short() const { return span_->bytes.size() <= kShortSpan; }
+
+match::Tuning MatchFamily::tuning_of(unsigned way) const {
   match::Tuning tuning = way == kShort ? kShortSearch : effort_->searches[way];
-  if (!stretch.is_text) tuning.hashed = std::min(tuning.hashed, kHashedInBinary);
-  if (span_->bytes.size() <= kShortSpan) tuning.hashed = kShortSearch.hashed;
+  if (is_short() && way == kShort) return kSecondSearch;
+  if (saw_binary_) tuning.hashed = std::min(tuning.hashed, kHashedInBinary);
+  if (is_short()) tuning.hashed = kShortSearch.hashed;
   return tuning;
 }
 
@@ -153,9 +163,7 @@ void MatchFamily::propose_searches(const Stretch& stretch, const Candidate& arra
   const Cost moved = std::abs(array.estimate.bits - look_.array_bits);
   if (kSameArray * moved >= look_.array_bits || !(stretch.is_like_last || array.is_plan)) {
     // On a short span a trial costs little.
-    const Cost doubt_divisor = array.is_plan                       ? kFirstDoubtBesidePlan
-                               : span_->bytes.size() <= kShortSpan ? 1
-                                                                   : kFirstDoubt;
+    const Cost doubt_divisor = array.is_plan ? kFirstDoubtBesidePlan : is_short() ? 1 : kFirstDoubt;
     // Noise has no short repeats to speak of, and is so quick to store that the look would show.
     if (array.estimate.bits < kStored) {
       look(stretch, kFirstLook, doubt_divisor);
@@ -173,21 +181,26 @@ void MatchFamily::propose_searches(const Stretch& stretch, const Candidate& arra
   for (unsigned way = 1; way <= lower; ++way) {
     candidates.push_back({this, way, {kStored, kStored, kMatchTime}, stretch.end});
   }
-  // The look was made with this search, so it is tried if the level's own does worse than that. A level that has time
-  // for other searches gives it the benefit of the doubt.
-  if (array.is_plan || tuning_of(kOwn, stretch).hashed == kShortSearch.hashed) return;
+  if (array.is_plan) return;
+  if (is_short()) return candidates.push_back({this, kShort, {kStored, kStored, 2 * kMatchTime}, stretch.end});
+  // The look was made with this search, so it is tried if the level's own does worse than that. It gets the benefit of
+  // the doubt at a level that has time for other searches, and a little of it on a span that is nearly short.
   const Cost bits = look_.estimate.bits;
-  const Cost doubt = lower != 0 && bits < kRegular ? bits - bits / kMostShrinking : 0;
+  Cost doubt = 0;
+  if (bits < kRegular && lower != 0) {
+    doubt = bits - bits / kMostShrinking;
+  } else if (bits < kRegular && span_->bytes.size() <= 2 * kShortSpan) {
+    doubt = bits / kShortDoubt;
+  }
   candidates.push_back({this, kShort, {bits, doubt, 2 * kMatchTime}, stretch.end});
 }
 
 void MatchFamily::propose_long(const Stretch& stretch, const Candidate& array, std::vector<Candidate>& candidates) {
-  // Bytes that gain from short matches have nothing to lose by them, unless they are also an array, or have so few
-  // symbols that short matches hide the long ones.
+  // Bytes that gain from short matches have nothing to lose by them, unless they are also an array.
   const bool is_bytes = stretch.is_text || array.estimate.time == 0;
   const bool gains = look_.estimate.price(span_->rate) < array.estimate.price(span_->rate);
   const bool anchors_fail = is_bytes && array.estimate.bits > kMostlyOneSymbol && array.estimate.bits < kFewSymbols;
-  if (is_bytes && gains && !anchors_fail && array.estimate.bits < kNoisy) return;
+  if (is_bytes && gains && array.estimate.bits < kNoisy) return;
   match::Outlook outlook = outlook_;
   if (anchors_fail) {
     const match::Outlook surer = finders_[kLong].look_for_long(start_of(stretch), stretch.end);
@@ -203,18 +216,21 @@ void MatchFamily::look_closer(const Stretch& stretch, Candidate& candidate) {
   if (candidate.way == kOwn && !look_.is_close && stretch.size() > kTriedWhole) {
     look(stretch, kCloserLook, kCloserDoubt);
     candidate.estimate = with_far_repeats(look_.estimate);
-  } else if (candidate.way != kOwn && candidate.way < kShort && written_[kOwn] >= kRegular) {
-    candidate.estimate.doubt = 0;
+  } else if (candidate.way != kOwn && candidate.way != kLong) {
+    // Another search keeps the benefit of the doubt only where the level's own has come out low enough.
+    const Cost low = candidate.way != kShort ? kRegular : is_short() ? kQuickToSearch : kStored;
+    if (written_[kOwn] >= low) candidate.estimate.doubt = 0;
   }
 }
 
 size_t MatchFamily::write(const Stretch& stretch, const Candidate& candidate) {
   const size_t from = start_of(stretch);
   const bool only_long = candidate.way == kLong;
+  saw_binary_ = saw_binary_ || !(only_long || stretch.is_text);
   match::Finder& finder = finders_[candidate.way];
   const std::span<const match::Match> matches =
       only_long ? finder.find_long(from, stretch.end, candidate.element)
-                : finder.find_all(tuning_of(candidate.way, stretch), from, stretch.end, outlook_.far_repeats);
+                : finder.find_all(tuning_of(candidate.way), from, stretch.end, outlook_.far_repeats);
   if (matches.empty()) return 0;
   span_->segments->store_up_to(from);
   huffman::PayloadWriter& out = *span_->out;

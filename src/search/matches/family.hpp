@@ -55,7 +55,8 @@ class MatchFamily final : public Family {
   void propose_searches(const Stretch& stretch, const Candidate& array, std::vector<Candidate>& candidates);
   void propose_long(const Stretch& stretch, const Candidate& array, std::vector<Candidate>& candidates);
   [[nodiscard]] size_t start_of(const Stretch& stretch) const;
-  [[nodiscard]] match::Tuning tuning_of(unsigned way, const Stretch& stretch) const;
+  [[nodiscard]] match::Tuning tuning_of(unsigned way) const;
+  [[nodiscard]] bool is_short() const;
   void look(const Stretch& stretch, match::Probe::Size size, Cost doubt_divisor);
   [[nodiscard]] Estimate with_far_repeats(Estimate nearby) const;
 
@@ -70,6 +71,7 @@ class MatchFamily final : public Family {
   Look look_;
   std::optional<unsigned> winner_;  // the way of the stretch before, if that was a search for any matches
   bool won_on_text_ = false;
+  bool saw_binary_ = false;  // a table forgets all when its hash changes, so that happens at most once
 
   // Of this stretch, and until the next is proposed for.
   match::Outlook outlook_;
