@@ -45,7 +45,7 @@ void Finder::start_block(const kernels::Kernel& kernel, Bytes block) {
   block_ = block;
   state_.block = nullptr;
   found_long_ = false;
-  last_look_ = {};
+  last_look_ = {1, 0, 1, {}};
 }
 
 void Finder::clear_tables(const Tuning& tuning) {

@@ -39,7 +39,8 @@ class Finder {
   // Only long matches, cut to whole elements of `width` bytes so that the literals are still an array.
   std::span<const Match> find_long(size_t from, size_t to, size_t width);
 
-  // How much find_long would find, in a fraction of its time. Once that has run in the block, the last answer stands.
+  // How much find_long would find, in a fraction of its time. Once that has run in the block, the last answer stands,
+  // and without one it promises all.
   Outlook look_for_long(size_t from, size_t to);
 
  private:
