@@ -9,6 +9,9 @@ using samples::operator+;  // NOLINT(misc-unused-using-decls): the check misses 
 
 namespace {
 
+// A log would otherwise be coded as rows.
+constexpr Settings kWithoutRows{.compat = Compat::release_1_1};
+
 // Makes `repeated` rows in each hundred a copy of an earlier one. Also gives the rows that are not.
 std::pair<Data, Data> with_repeated_rows(const Data& fresh, size_t row, unsigned repeated) {
   samples::Random random(row);
@@ -78,7 +81,9 @@ TEST_CASE("repeats of every scale come back at every level and length", "[heavy]
 TEST_CASE("matches leave a third of what a log takes without, and the best level less still", "[heavy]") {
   const Data text = samples::log_lines(300 * kKiB, 2);
   Rig rig(text.size());
-  const auto size_at = [&](unsigned level) { return rig.round_trip(text, {.level = level}).size(); };
+  const auto size_at = [&](unsigned level) {
+    return rig.round_trip(text, {.level = level, .compat = kWithoutRows.compat}).size();
+  };
   CHECK(size_at(3) < size_at(1) / 3);
   CHECK(size_at(6) < size_at(1) / 3);
   CHECK(size_at(9) < std::min(size_at(3), size_at(6)));
@@ -126,8 +131,8 @@ TEST_CASE("each part of a mixture gets its own treatment", "[heavy]") {
   const Data parts[] = {samples::weights(kPart, 2, 1), samples::log_lines(kPart, 2), samples::uniform(kPart, 3)};
   Rig rig(3 * kPart);
   size_t apart = 0;
-  for (const Data& part : parts) apart += rig.round_trip(part).size();
-  const Coded together = rig.round_trip(parts[0] + parts[1] + parts[2]);
+  for (const Data& part : parts) apart += rig.round_trip(part, kWithoutRows).size();
+  const Coded together = rig.round_trip(parts[0] + parts[1] + parts[2], kWithoutRows);
   CHECK(together.size() < apart * 1.02);
   CHECK(together.bytes_coded_as("float:2") > kPart * 0.8);
   CHECK(together.bytes_coded_as("matches") > kPart * 0.9);
@@ -148,7 +153,7 @@ TEST_CASE("a match reaches across a whole large block", "[heavy]") {
   constexpr size_t kHalf = 3 * 1024 * kKiB;
   Rig rig(2 * kHalf + 1);
   for (const Data& half : {samples::uniform(kHalf, 1), samples::log_lines(kHalf, 2), samples::weights(kHalf, 2, 3)}) {
-    CHECK(rig.round_trip(half + half).size() < rig.round_trip(half).size() * 1.01);
+    CHECK(rig.round_trip(half + half, kWithoutRows).size() < rig.round_trip(half, kWithoutRows).size() * 1.01);
   }
   const Data noise = samples::uniform(kHalf, 4);
   CHECK(rig.round_trip(noise + Data{1} + noise).size() < kHalf * 1.01);
