@@ -58,7 +58,10 @@ void Chooser::encode_literals(Bytes literals, bool may_be_array) {
   encode_inner(literals, {may_be_array ? options_.arrays : kPlainBytes, false});
 }
 
-void Chooser::encode_stream(Bytes stream, bool may_match) { encode_inner(stream, {kPlainBytes, may_match}); }
+// Matches need a rival with a price, which only a search among the filters gives.
+void Chooser::encode_stream(Bytes stream, bool may_match) {
+  encode_inner(stream, {may_match ? filter::Options{.width = 1, .plans = false} : kPlainBytes, may_match});
+}
 
 void Chooser::encode_inner(Bytes bytes, const Options& options) {
   if (!inner_) inner_ = std::make_unique_for_overwrite<Chooser>();

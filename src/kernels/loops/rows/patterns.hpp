@@ -30,18 +30,22 @@ size_t print_patterns(const int64_t* integers, size_t n, const Pattern* patterns
   for (size_t first = 0; first < n; first += kBatch) {
     const size_t count = smaller(kBatch, n - first);
     batch.spell(integers + first, count);
+    // The places are found first, so that no store waits for a chain of loads.
+    const Pattern* picked[kBatch];
+    size_t start = size;
     for (size_t i = 0; i < count; ++i) {
-      const Pattern& pattern = patterns[choices[first + i]];
-      const uint8_t* word = text + pattern.word.begin;
-      const size_t length = pattern.word.end - pattern.word.begin;
-      if (HFB_UNLIKELY(size + length > limit)) return kNoRoom;
-      const size_t window = start_of_window(length);
-      const Sixteen digits = Isa::pick_16(batch.digits(i), read<Sixteen>(pattern.picks));
-      const Sixteen filled = read<Sixteen>(word + window) | digits;
-      for (size_t done = 0; done < window; done += 16) write(text + size + done, read<Sixteen>(word + done));
-      write(text + size + window, filled);
-      size += length;
+      picked[i] = &patterns[choices[first + i]];
+      size += picked[i]->word.end - picked[i]->word.begin;
       ends[first + i] = static_cast<uint32_t>(size);
+    }
+    if (size > limit) return kNoRoom;
+    for (size_t i = 0; i < count; start = ends[first + i++]) {
+      const uint8_t* word = text + picked[i]->word.begin;
+      const size_t window = start_of_window(ends[first + i] - start);
+      const Sixteen filled =
+          read<Sixteen>(word + window) | Isa::pick_16(batch.digits(i), read<Sixteen>(picked[i]->picks));
+      for (size_t done = 0; done < window; done += 16) write(text + start + done, read<Sixteen>(word + done));
+      write(text + start + window, filled);
     }
   }
   return size;

@@ -60,16 +60,29 @@ size_t pack_tokens_as(const T* __restrict values, size_t n, unsigned precision, 
         continue;
       }
     }
+    // The widths are found first, so that a store's place does not wait for the arithmetic on its value.
+    constexpr size_t kGroup = 4;
+    uint8_t widths[kBatch] = {};
+    uint64_t raw[kBatch];
     for (size_t i = 0; i < count; ++i) {
       const uint64_t magnitude = magnitude_of(values[i]);
       const auto width = static_cast<size_t>(63 ^ __builtin_clzll(magnitude >> precision | 1));
       tokens[i] = static_cast<uint8_t>((((width << precision) + (magnitude >> width)) << Signed) - sign_of(values[i]));
-      pending |= (static_cast<uint64_t>(values[i]) & low_bits(width)) << used;
-      used += width;
-      write(out, pending);
-      out += used / 8;
-      pending >>= used & ~size_t{7};
-      used %= 8;
+      widths[i] = static_cast<uint8_t>(width);
+      raw[i] = static_cast<uint64_t>(values[i]) & low_bits(width);
+    }
+    for (size_t i = count; i % kGroup != 0; ++i) raw[i] = 0;
+    for (size_t i = 0; i < count; i += kGroup) {
+      const auto group = read<uint32_t>(widths + i);
+      HFB_UNROLL
+      for (size_t k = 0; k < kGroup; ++k) {
+        pending |= raw[i + k] << used;
+        used += group >> 8 * k & 0xFF;
+        write(out, pending);
+        out += used / 8;
+        pending >>= used & ~size_t{7};
+        used %= 8;
+      }
     }
   }
   return static_cast<size_t>(out - bits) + bytes_for(used);
