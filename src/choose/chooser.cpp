@@ -80,7 +80,12 @@ void Chooser::encode_up_to(size_t limit) {
 
 void Chooser::gather_candidates() {
   proposed_.clear();
-  for (search::Family* family : families_) family->propose(stretch_, proposed_);
+  for (search::Family* family : families_) {
+    family->propose(stretch_, proposed_);
+    // Prices compare only over the same bytes, so a family that takes more than the stretch brings its own rival.
+    const size_t end = proposed_.back().end;
+    if (std::erase_if(proposed_, [=](const Candidate& other) { return other.end != end; }) != 0) break;
+  }
   if (!stretch_.is_like_last) lessons_.clear();
   candidates_.clear();
   for (Candidate candidate : proposed_) {

@@ -57,20 +57,20 @@ void ArrayWriter::put_residuals(const kernels::TokenLoops<T>& loops, ArrayHeader
 }
 
 void ArrayWriter::put_next_choices() {
-  const bool kept = kept_choices_.is_kept[next_choices_];
-  const Choices& choices = plan_.choices[next_choices_++];
+  const Choices& choices = plan_.choices[kept_choices_.numbers.size()];
+  const bool kept = kept_choices_.pass();
   const MutableBytes tokens = scratch_.take<uint8_t>(choices.values.size());
   const Arena::Scope scope(scratch_);
   const std::span<uint32_t> residuals = scratch_.take<uint32_t>(tokens.size());
   to_residuals(choices, plan_.choices[choices.other], scratch_, residuals);
   put_residuals<uint32_t>(loops_.narrow_tokens, {static_cast<unsigned>(choices.rule), 0, false, kept}, residuals,
                           choices.rule == ChoiceRule::delta, tokens);
-  if (choices.rule == ChoiceRule::linked) description_.number(kept_choices_.number_of(choices.other));
+  if (choices.rule == ChoiceRule::linked) description_.number(kept_choices_.numbers[choices.other]);
 }
 
 void ArrayWriter::put_next_numbers() {
-  const bool kept = kept_numbers_.is_kept[next_numbers_];
-  const Numbers& numbers = plan_.numbers[next_numbers_++];
+  const Numbers& numbers = plan_.numbers[kept_numbers_.numbers.size()];
+  const bool kept = kept_numbers_.pass();
   const MutableBytes tokens = scratch_.take<uint8_t>(numbers.values.size());
   const Arena::Scope scope(scratch_);
   const std::span<int64_t> residuals = scratch_.take<int64_t>(tokens.size());
@@ -80,7 +80,7 @@ void ArrayWriter::put_next_numbers() {
   description_.signed_number(terms.base);
   description_.number(terms.factor);
   if (numbers.rule == NumberRule::beside) {
-    description_.number(kept_numbers_.number_of(numbers.other));
+    description_.number(kept_numbers_.numbers[numbers.other]);
   } else if (numbers.rule != NumberRule::plain) {
     description_.signed_number(terms.value_before);
     if (numbers.rule == NumberRule::slope) description_.signed_number(terms.step_before);

@@ -19,12 +19,15 @@ class ArrayWriter {
   [[nodiscard]] Bytes raw_bits() const { return raw_room_.first(raw_size_); }
 
  private:
-  // The arrays of one kind that later ones refer to. The description numbers only those.
+  // The description numbers only the arrays that later ones refer to.
   struct Kept {
     std::vector<bool> is_kept;
+    std::vector<size_t> numbers;  // for each array that has been written, how many were kept before it
 
-    [[nodiscard]] size_t number_of(size_t array) const {
-      return static_cast<size_t>(std::count(is_kept.begin(), is_kept.begin() + static_cast<ptrdiff_t>(array), true));
+    // Returns whether the next array is kept.
+    bool pass() {
+      numbers.push_back(numbers.empty() ? 0 : numbers.back() + (is_kept[numbers.size() - 1] ? 1 : 0));
+      return is_kept[numbers.size() - 1];
     }
   };
 
@@ -41,8 +44,6 @@ class ArrayWriter {
   size_t raw_size_ = 0;
   Kept kept_choices_;
   Kept kept_numbers_;
-  size_t next_choices_ = 0;
-  size_t next_numbers_ = 0;
 };
 
 }  // namespace hfb::rows

@@ -7,16 +7,29 @@
 namespace hfb::search {
 namespace {
 
+enum Way : unsigned { kRows, kWithoutRows };
+
 // In less text, the description and the code tables of the columns take most of what they gain.
 constexpr size_t kShortestText = 16 << 10;
 
 // Text that is too dense for one segment is halved, down to this size.
 constexpr size_t kShortestHalf = 128 << 10;
 
-// A column cannot refer to rows that came before, so text that holds copies of whole passages is left to matches. That
-// is when passages of this length make up one part in this many.
-constexpr size_t kPassage = 8 << 10;
+// A segment cannot refer to another. A long span is left to matches if one part in this many repeats what lies that far
+// back.
 constexpr size_t kRepeatedShare = 8;
+
+// What matches would make of the text is judged from a few pieces. The whole has more to match with, so it may take
+// less by one part in this many. Its long repeats may cost nothing, and the scout misses about half of those.
+constexpr match::Probe::Size kPieces{4, 4 << 10};
+constexpr match::Tuning kPiecesSearch{&kernels::SearchLoops::greedy, 14, 6};
+constexpr Cost kPiecesDoubt = 3;
+constexpr Cost kUnseenRepeats = 2;
+// A row that came before takes about this much as a match.
+constexpr Cost kRepeatedRow = 28 * kBit;
+
+// Text in another encoding, or with a control character as its separator, is told from binary data by this many bytes.
+constexpr size_t kGlance = 256;
 
 // The scratch memory for each byte of the densest text: its copy, edges, spans, arrays and streams.
 constexpr size_t kMemoryForAByte = 16;
@@ -38,49 +51,86 @@ Family& RowFamily::start(const Span& span, const rows::Tuning& tuning, ByteCoder
   return *this;
 }
 
-bool RowFamily::repeats_itself(size_t from, size_t to) {
-  const Bytes text = span_->bytes.subspan(from, to - from);
-  scout_.start_block(*span_->kernel, text);
+bool RowFamily::may_be_rows(const Stretch& stretch) const {
+  const auto is_textual = [](uint8_t byte) { return byte >= ' ' || byte == 1 || (byte >= '\t' && byte <= '\r'); };
+  return stretch.is_text ||
+         std::ranges::all_of(span_->bytes.subspan(stretch.start + stretch.size() / 2, kGlance), is_textual);
+}
+
+bool RowFamily::repeats_beyond_segments() {
+  const size_t size = span_->bytes.size();
+  if (size <= rows::kMaxSegment) return false;
+  scout_.start_block(*span_->kernel, span_->bytes);
   size_t repeated = 0;
-  for (size_t at = 0; at < text.size(); at += match::kMaxSegment) {
-    const size_t end = std::min(at + match::kMaxSegment, text.size());
-    for (const kernels::Match& repeat : scout_.look(at, end, kBit, true, true).far_repeats) {
-      repeated += repeat.length >= kPassage ? repeat.length : 0;
+  for (size_t at = 0; at < size; at += match::kMaxSegment) {
+    for (const kernels::Match& repeat :
+         scout_.look(at, std::min(at + match::kMaxSegment, size), kBit, true, false).far_repeats) {
+      repeated += repeat.distance > rows::kMaxSegment / 2 ? repeat.length : 0;
     }
   }
-  return repeated * kRepeatedShare >= text.size();
+  return repeated * kRepeatedShare >= size;
 }
 
 // The candidate claims to take no bits, so that it is written first: no part of a table tells what the whole comes to.
 void RowFamily::propose(const Stretch& stretch, std::vector<Candidate>& candidates) {
-  if (!stretch.is_text || stretch.size() < kShortestText || stretch.start < judged_up_to_) return;
+  if (stretch.size() < kShortestText || stretch.start < judged_up_to_ || !may_be_rows(stretch)) return;
   const auto look_at = [&](const Stretch& part) {
     return rows::look_for_rows(shop_, span_->bytes.subspan(part.start, part.size()));
   };
   std::optional<rows::Splitter> splitter = look_at(stretch);
   if (!splitter) return;
+  if (judged_up_to_ == 0 && repeats_beyond_segments()) {
+    judged_up_to_ = span_->bytes.size();
+    return;
+  }
   const size_t from = span_->segments->passed();
   const size_t limit = std::min(span_->bytes.size(), from + rows::kMaxSegment);
   Stretch last = stretch;
   while (last.end < limit) {
     const Stretch next = survey(span_->bytes, last, std::min(limit, last.end + match::kMaxSegment));
     if (next.size() >= kShortestText) {
-      const std::optional<rows::Splitter> other = next.is_text ? look_at(next) : std::nullopt;
+      const std::optional<rows::Splitter> other = may_be_rows(next) ? look_at(next) : std::nullopt;
       if (!other || !rows::reconcile(*splitter, *other)) break;
     }
     last = next;
   }
   judged_up_to_ = last.end;
-  if (repeats_itself(from, last.end)) return;
   splitter_ = std::move(*splitter);
-  candidates.push_back({this, 0, {0, 0, kRowTime}, last.end});
+  candidates.push_back({this, kRows, {0, 0, kRowTime}, last.end});
+  if (last.end > stretch.end) candidates.push_back({this, kWithoutRows, {kStored, kStored, kMatchTime}, last.end});
+}
+
+void RowFamily::look_closer(const Stretch& /*stretch*/, Candidate& candidate) {
+  // A repeat counts as long if it would take fewer bits as a match than it has as rows.
+  scout_.start_block(*span_->kernel, text_);
+  Cost anchors = 1;
+  Cost repeats = 0;
+  for (size_t at = 0; at < text_.size(); at += match::kMaxSegment) {
+    const match::Outlook outlook = scout_.look(at, std::min(at + match::kMaxSegment, text_.size()), bits_, true, true);
+    anchors += static_cast<Cost>(outlook.anchors);
+    repeats += static_cast<Cost>(outlook.long_repeats);
+  }
+  const Cost bits = probe_.run(*span_->kernel, text_, kPiecesSearch, kPieces).bits;
+  const Cost low = bits - bits / kPiecesDoubt;
+  const Cost by_passages = low * kUnseenRepeats * repeats / anchors;
+  const Cost by_rows = (low * static_cast<Cost>(repeats_.bytes) - kRepeatedRow * static_cast<Cost>(repeats_.rows)) /
+                       static_cast<Cost>(text_.size());
+  candidate.estimate = {bits, bits - low + std::clamp<Cost>(std::max(by_passages, by_rows), 0, low), kMatchTime};
 }
 
 size_t RowFamily::write(const Stretch& /*stretch*/, const Candidate& candidate) {
   const size_t from = span_->segments->passed();
   span_->segments->store_up_to(from);
-  wrote_rows_ = false;
-  write_part(span_->bytes.subspan(from, candidate.end - from));
+  text_ = span_->bytes.subspan(from, candidate.end - from);
+  if (candidate.way == kRows) {
+    const size_t size_before = span_->out->size();
+    wrote_rows_ = false;
+    repeats_ = {};
+    write_part(text_);
+    bits_ = cost_of(span_->out->size() - size_before, text_.size());
+  } else {
+    coder_(text_, true);
+  }
   span_->segments->skip_to(candidate.end);
   return 0;
 }
@@ -104,7 +154,11 @@ bool RowFamily::write_segment(Bytes part) {
   std::optional<rows::Plan> plan;
   {
     const Arena::Scope scratch(shop_.scratch);
-    if (const auto split = rows::split(shop_, splitter_, text)) plan = rows::plan_table(shop_, text.data(), *split);
+    const std::optional<rows::Split> split = rows::split(shop_, splitter_, text);
+    if (!split) return false;
+    const rows::Repeats repeats = rows::estimate_repeats(shop_, text.data(), *split);
+    repeats_ = {repeats_.rows + repeats.rows, repeats_.bytes + repeats.bytes};
+    plan = rows::plan_table(shop_, text.data(), *split);
   }
   const auto code_stream = [&](Bytes stream, rows::Content content) {
     coder_(stream, content == rows::Content::text || shop_.tuning.tokens_may_match);
@@ -112,8 +166,8 @@ bool RowFamily::write_segment(Bytes part) {
   return plan && segments_.encode(*span_->kernel, *plan, part.size(), shop_.scratch, code_stream, *span_->out);
 }
 
-void RowFamily::settle(const Candidate& /*candidate*/, bool kept, Cost /*bits*/) {
-  is_used_ = is_used_ || (kept && wrote_rows_);
+void RowFamily::settle(const Candidate& candidate, bool kept, Cost /*bits*/) {
+  is_used_ = is_used_ || (kept && candidate.way == kRows && wrote_rows_);
 }
 
 }  // namespace hfb::search

@@ -1,10 +1,12 @@
 // The family of rows. It takes as much text at once as a segment can hold, since its words pay over long spans.
+// Where that is more than a stretch, its second way is to have the same bytes coded without rows.
 #pragma once
 
 #include "codec/rows/encoder.hpp"
 #include "search/family.hpp"
+#include "search/matches/probe.hpp"
 #include "search/matches/scout.hpp"
-#include "search/rows/splitter.hpp"
+#include "search/rows/repeats.hpp"
 
 namespace hfb::search {
 
@@ -20,6 +22,7 @@ class RowFamily final : public Family {
   Family& start(const Span& span, const rows::Tuning& tuning, ByteCoder coder);
 
   void propose(const Stretch& stretch, std::vector<Candidate>& candidates) override;
+  void look_closer(const Stretch& stretch, Candidate& candidate) override;
   size_t write(const Stretch& stretch, const Candidate& candidate) override;
   void settle(const Candidate& candidate, bool kept, Cost bits) override;
 
@@ -27,7 +30,8 @@ class RowFamily final : public Family {
   [[nodiscard]] bool is_used() const { return is_used_; }
 
  private:
-  bool repeats_itself(size_t from, size_t to);
+  [[nodiscard]] bool may_be_rows(const Stretch& stretch) const;
+  bool repeats_beyond_segments();
   void write_part(Bytes part);
   bool write_segment(Bytes part);
 
@@ -36,10 +40,16 @@ class RowFamily final : public Family {
   rows::Workshop shop_;
   rows::SegmentEncoder segments_;
   match::Scout scout_;
+  match::Probe probe_;
 
-  rows::Splitter splitter_;  // of the last candidate
+  // Of the last candidate.
+  rows::Splitter splitter_;
+  Bytes text_;
+  Cost bits_ = 0;
+  rows::Repeats repeats_;
+  bool wrote_rows_ = false;
+
   size_t judged_up_to_ = 0;
-  bool wrote_rows_ = false;  // for the last candidate
   bool is_used_ = false;
 };
 

@@ -57,7 +57,7 @@ Sample take_sample(Workshop& shop, Bytes text) {
       room[size + length] = sample.line_end;
       sample.lines.emplace_back(&room[size], length + 1);
       size += length + 1;
-      from = line_end + 1;
+      from = line_end == stop ? stop : line_end + 1;
     }
   }
   sample.text = room.first(size);
@@ -87,9 +87,10 @@ class Look {
     }
     if (count_tags() >= sample_.lines.size()) return splitter(Kind::tagged);
     if (count_runs("\tGT:") >= sample_.lines.size() / 2) return splitter(Kind::variants);
-    // The rarer a separator is in values, the earlier it comes. Decimal commas go with semicolons.
+    // The rarer a separator is in values, the earlier it comes. Hive's is the byte 01, and decimal commas go with
+    // semicolons.
     using Way = std::pair<uint8_t, uint8_t>;
-    for (const auto& [separator, quote] : {Way{'\t', 0}, Way{'\t', '"'}, Way{'|', '"'}, Way{';', '"'}}) {
+    for (const auto& [separator, quote] : {Way{1, 0}, Way{'\t', 0}, Way{'\t', '"'}, Way{'|', '"'}, Way{';', '"'}}) {
       if (Splitter fields = splitter(Kind::fields, separator, quote); has_fields(fields)) return fields;
     }
     if (Splitter fields = splitter(Kind::fields, ',', is_sql() ? '\'' : '"'); has_fields(fields)) return fields;

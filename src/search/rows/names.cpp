@@ -1,6 +1,6 @@
 #include "search/rows/names.hpp"
 
-#include <unordered_map>
+#include <map>
 
 namespace hfb::rows {
 namespace {
@@ -46,7 +46,7 @@ std::vector<Name> name_values(const uint8_t* text, const Split& split, size_t ro
     return names;
   }
   const Values values{text, {}};
-  std::unordered_map<Name, size_t> uses;
+  std::map<Name, size_t> uses;
   Name name = 0;
   for (size_t k = 0; k < count; ++k) {
     const Bytes gap = values.bytes_of(split.gaps()[split.firsts[row] / 2 + k]);

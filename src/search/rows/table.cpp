@@ -1,6 +1,6 @@
 #include "search/rows/table.hpp"
 
-#include <unordered_map>
+#include <map>
 #include <utility>
 
 #include "search/rows/names.hpp"
@@ -13,6 +13,8 @@ namespace {
 constexpr size_t kFewestRows = 3;
 // A column costs about ten bytes to describe, and as much time as a hundred values.
 constexpr size_t kFewestValues = 12;
+// So only the longest keep their own, if there are more than this.
+constexpr size_t kMostColumns = 1024;
 // Rows of one width that come in runs of this length are a table of their own, and not the ragged rows of another.
 constexpr size_t kRunOfATable = 32;
 
@@ -129,7 +131,7 @@ class Tabulation {
 
   bool make_columns() {
     std::vector<std::vector<Name>> names;
-    std::unordered_map<Name, size_t> counts;
+    std::map<Name, size_t> counts;
     size_t constants = 0;
     for (const Route& route : routes_) {
       constants += route.values + 2;
@@ -138,7 +140,11 @@ class Tabulation {
       if (route.has_rest) names.back().push_back(kOddName);
       for (const Name name : names.back()) counts[name] += route.rows;
     }
-    std::unordered_map<Name, uint32_t> columns;
+    std::vector<size_t> lengths;
+    for (const auto& [name, count] : counts) lengths.push_back(count);
+    std::sort(lengths.rbegin(), lengths.rend());
+    const size_t fewest = std::max(kFewestValues, lengths.size() > kMostColumns ? lengths[kMostColumns] + 1 : 0);
+    std::map<Name, uint32_t> columns;
     std::vector<size_t> sizes;
     std::vector<size_t> last_users;
     for (size_t shape = 0; shape < routes_.size(); ++shape) {
@@ -148,7 +154,7 @@ class Tabulation {
       for (size_t k = 0; k < names[shape].size(); ++k) {
         const Name name = names[shape][k];
         const auto [entry, is_new] =
-            columns.try_emplace(counts[name] >= kFewestValues || name == kOddName ? name : kLeftoverName, sizes.size());
+            columns.try_emplace(counts[name] >= fewest || name == kOddName ? name : kLeftoverName, sizes.size());
         if (is_new) sizes.push_back(0), last_users.push_back(kNone);
         if (std::exchange(last_users[entry->second], shape) == shape) route.is_plain = false;
         sizes[entry->second] += route.rows;

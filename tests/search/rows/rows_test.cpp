@@ -60,6 +60,13 @@ TEST_CASE("a table keeps its gain however it is saved") {
   const std::map<string, string> spellings{
       {"semicolons and decimal commas", saved_as(records, {.separator = ";", .point = ','})},
       {"tabs", saved_as(records, {.separator = "\t"})},
+      {"the byte 01", saved_as(records, {.separator = "\x01"})},
+      {"words in CP1251", changed(1,
+                                  [](Record& record) {
+                                    for (const size_t k : {2, 4, 6}) {
+                                      for (char& letter : record[k]) letter = static_cast<char>(letter | 0x80);
+                                    }
+                                  })},
       {"bars", saved_as(records, {.separator = "|"})},
       {"commas and blanks", saved_as(records, {.separator = ", "})},
       {"aligned to the left", saved_as(records, {.separator = " ", .width = -20})},
@@ -188,11 +195,26 @@ TEST_CASE("the two fastest levels, compat, a named filter and other kinds of dat
   }
 }
 
-TEST_CASE("a table that holds copies of itself is left to matches") {
-  Rig rig(1024 * kKiB);
+TEST_CASE("a table that holds copies of its rows is left to matches, however long the copies and the block are") {
+  Rig rig(3072 * kKiB);
   const string once = saved_as(samples::readings(5000, 3));
-  const Data data = bytes_of_text(once + once + once);
-  CHECK(rig.round_trip(data).size() <= rig.round_trip(data, kWithoutRows).size() * 1.01);
+  string with_runs = once;
+  for (Random random(1); with_runs.size() < 1000 * kKiB;)
+    with_runs += once.substr(random.below(once.size() - 3000), 3000);
+  const std::vector<Record> records = samples::readings(2500, 3);
+  string drawn;
+  for (Random random(2); drawn.size() < 1000 * kKiB;) drawn += saved_as({records[random.below(records.size())]});
+  const string longer = saved_as(samples::readings(22000, 3));
+  for (const string& text : {once + once + once, with_runs, drawn, longer + longer}) {
+    const Data data = bytes_of_text(text);
+    CHECK(rig.round_trip(data).size() <= rig.round_trip(data, kWithoutRows).size() * 1.01);
+  }
+}
+
+TEST_CASE("a start that matches code better does not cost the rest of a table its rows") {
+  Rig rig(1024 * kKiB);
+  const std::vector<Record> records = samples::readings(9000, 6);
+  size_as_rows(rig, saved_as(std::vector(5000, records[1])) + saved_as(records));
 }
 
 TEST_CASE("a table between other data, or longer than a segment, takes several segments") {
