@@ -24,6 +24,11 @@ constexpr int kSteepestFall = 4;
 // How far the index is asked for something better than a doubtful find, or for what is not numbers.
 constexpr size_t kSecondOpinion = 128 << 10;
 
+// This far into a range that has not been found, it is probably new, and only so much of each step is looked up. A find
+// grows back over the rest.
+constexpr size_t kCloseSearch = 128 << 10;
+constexpr size_t kGlance = 6 << 10;
+
 // For each span: the share that may stay unplaced without the index, and how many searches and hits may come to
 // nothing.
 constexpr size_t kPatienceShare = 64;
@@ -84,7 +89,10 @@ std::optional<Placement> Placer::find(Range range, Sought sought) {
 
     patience_ -= std::min(patience_, step.size());
     if (patience_ != 0) continue;
-    const auto hit = try_index({std::exchange(looked_up, step.end), step.end}, *spot, range);
+    Range sought_keys{std::exchange(looked_up, step.end), step.end};
+    if (at > range.begin + kCloseSearch)
+      sought_keys = {spot->range.begin, std::min(spot->range.begin + kGlance, step.end)};
+    const auto hit = try_index(sought_keys, *spot, range);
     if (!hit) continue;
     const Placement found = grow(*hit, range);
     // The doubtful find stands if it lies before this one.
