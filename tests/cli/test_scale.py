@@ -121,3 +121,10 @@ def test_a_file_goes_both_ways_in_bounded_memory(size):
     finally:
         for path in Path().iterdir():
             path.unlink()
+
+
+def test_a_table_is_coded_in_bounded_memory():
+    with open("table.csv", "w") as file:
+        file.writelines(f"{n},{n * n % 977},{n * 31 % 10007 / 100},host-{n * n % 41}\n" for n in range(10**7))
+    Measured("table.csv").check(48 << 20)
+    Measured("-t", "table.csv.hfb").check(48 << 20)

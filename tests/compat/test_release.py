@@ -11,7 +11,6 @@ import pytest
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 RELEASES = {"1.0": "b9fe762", "1.1": "bdecc91"}
-RELEASE = RELEASES["1.0"]  # the one that is built
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -58,12 +57,17 @@ def today():
     return runner(os.environ["HUFBLOCK_BINARY"])
 
 
+@pytest.fixture(scope="module", params=RELEASES)
+def version(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    source = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
+def released(version, tmp_path_factory):
+    source = subprocess.run(["git", "-C", ROOT, "archive", RELEASES[version]], capture_output=True)
     if source.returncode != 0:
-        pytest.skip(f"the history does not have {RELEASE}")
-    if not Path("/usr/include/CLI/CLI.hpp").exists():
+        pytest.skip(f"the history does not have {RELEASES[version]}")
+    if version == "1.0" and not Path("/usr/include/CLI/CLI.hpp").exists():
         pytest.skip("the released command needs libcli11-dev")
     folder = tmp_path_factory.mktemp("release")
     subprocess.run(["tar", "-x", "-C", folder], input=source.stdout, check=True)
@@ -79,6 +83,7 @@ def samples():
     rng = np.random.default_rng(1)
     return {
         "text": "".join(f"GET /page/{n} HTTP/1.1 200\n" for n in rng.integers(0, 50, 20_000)).encode(),
+        "table": "".join(f"{n},{x:.2f}\n" for n, x in enumerate(rng.normal(20, 5, 20_000))).encode(),
         "decimals": rng.normal(20, 5, 50_000).round(1).tobytes(),
         "weights": rng.normal(size=100_000).astype(np.float32).tobytes(),
         "noise": rng.bytes(10_000),
@@ -94,19 +99,29 @@ def check_unsupported(released, archive, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("level", range(1, 10))
-def test_each_reads_what_the_other_writes_for_it(released, today, samples, level):
+def test_each_reads_what_the_other_writes_for_it(version, released, today, samples, level):
+    compat = {"1.0": "--compat=1", "1.1": "--compat=2"}[version]
     for content in samples.values():
-        assert output_of(released("-d", data=output_of(today("--compat=1", f"-{level}", data=content)))) == content
+        assert output_of(released("-d", data=output_of(today(compat, f"-{level}", data=content)))) == content
         assert output_of(today("-d", data=output_of(released(f"-{level}", data=content)))) == content
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["text", "decimals"])
-def test_the_release_calls_extended_blocks_unsupported(released, today, samples, name, tmp_path):
-    check_unsupported(released, output_of(today(data=samples[name])), tmp_path)
+def test_the_release_calls_later_kinds_of_block_unsupported(version, released, today, samples, tmp_path):
+    for name in {"1.0": ["table", "text", "decimals"], "1.1": ["table"]}[version]:
+        check_unsupported(released, output_of(today(data=samples[name])), tmp_path)
 
 
 @pytest.mark.slow
-def test_the_release_calls_an_archive_that_needs_a_base_unsupported(released, today, samples, tmp_path):
+def test_the_release_reads_an_archive_against_a_base_or_calls_it_unsupported(
+    version, released, today, samples, tmp_path
+):
     (tmp_path / "old").write_bytes(samples["weights"])
-    check_unsupported(released, output_of(today("--base", tmp_path / "old", data=samples["weights"])), tmp_path)
+    base = "--base", tmp_path / "old"
+    content = b"moved" + samples["weights"] + samples["table"]
+    check_unsupported(released, output_of(today(*base, data=content)), tmp_path)
+    without_rows = output_of(today("--compat=2", *base, data=content))
+    if version == "1.0":
+        check_unsupported(released, without_rows, tmp_path)
+    else:
+        assert output_of(released("-d", *base, data=without_rows)) == content

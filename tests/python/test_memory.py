@@ -147,6 +147,12 @@ def test_levels_are_a_scale_and_effort_names_three_of_them(table):
     assert len(hufblock.compress(text, compat=1)) > 1.5 * len(packed[3])
 
 
+def test_compat_2_leaves_out_rows_and_nothing_else():
+    table = "".join(f"{n},{n * n % 977}\n" for n in range(20000)).encode()
+    kinds = [hufblock.compress(table, compat=compat)[9] for compat in (0, 1, 2)]
+    assert kinds == [0x06, 0x01, 0x03]
+
+
 def test_concatenated_frames_are_one_content():
     assert hufblock.decompress(b"".join(map(hufblock.compress, [b"one ", b"", b"two"]))) == b"one two"
 

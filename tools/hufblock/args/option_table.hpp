@@ -160,7 +160,7 @@ Compression:
   -B, --block-size SIZE    4K to 64M; the default is 1M
   --filter NAME            auto (the default), none, planes, float or delta
   --width N                Bytes in an element or a record, from 1 to 256
-  --compat N               With 1 or 2, write only what hufblock 1.0 or 1.1 can read
+  --compat N               With 1 or 2, write only what 1.0 or 1.1 can read
   --flush-timeout MS       Write out piped input within MS milliseconds
   --format NAME            hfb (the default) or hfmn, CompressKit's format
 
