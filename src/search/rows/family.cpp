@@ -101,6 +101,11 @@ void RowFamily::propose(const Stretch& stretch, std::vector<Candidate>& candidat
 }
 
 void RowFamily::look_closer(const Stretch& /*stretch*/, Candidate& candidate) {
+  // If no part made a table, the text has been written without rows already.
+  if (!wrote_rows_) {
+    candidate.estimate.doubt = 0;
+    return;
+  }
   // A repeat counts as long if it would take fewer bits as a match than it has as rows.
   scout_.start_block(*span_->kernel, text_);
   Cost anchors = 1;

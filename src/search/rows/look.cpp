@@ -1,8 +1,9 @@
 #include "search/rows/look.hpp"
 
-#include <array>
+#include <map>
 
 #include "search/rows/marks.hpp"
+#include "search/rows/words.hpp"
 
 namespace hfb::rows {
 namespace {
@@ -16,6 +17,12 @@ constexpr size_t kLongestRun = 2 << 10;
 
 // Values that are longer on average are prose in a wrapping. It has little to gain, and loses its matches across them.
 constexpr size_t kProse = 96;
+
+// A line of a log whose shape is rare still gives about this many values to columns, such as its date and time.
+constexpr size_t kValuesOfAStart = 3;
+
+// Prose and source code have less than one digit in this many bytes.
+constexpr size_t kBytesForADigit = 16;
 
 struct Sample {
   Bytes text;  // in scratch memory
@@ -79,6 +86,9 @@ class Look {
 
   std::optional<Splitter> run() {
     if (is_fastq(sample_)) return splitter(Kind::reads);
+    const size_t digits = marks_.count(marks_.of(set_of("0123456789")));
+    const bool has_numbers = digits * kBytesForADigit >= sample_.text.size();
+    if (!has_numbers && !has_tight_separators()) return std::nullopt;
     if (const size_t keys = count_keys();
         keys >= sample_.lines.size() / 2 && keys * 4 * kProse >= sample_.text.size()) {
       if (keys * kProse < sample_.text.size()) return std::nullopt;
@@ -96,7 +106,7 @@ class Look {
     if (Splitter fields = splitter(Kind::fields, ',', is_sql() ? '\'' : '"'); has_fields(fields)) return fields;
     if (Splitter aligned = find_alignment(); aligned.offsets.size() >= 2) return aligned;
     if (Splitter fields = splitter(Kind::fields, ' ', '"'); has_fields(fields)) return fields;
-    if (is_log()) return splitter(Kind::tokens);
+    if (has_numbers && is_log(digits)) return splitter(Kind::tokens);
     return std::nullopt;
   }
 
@@ -114,6 +124,14 @@ class Look {
       ends = marks_.where([=](size_t i) { return ends.after(i) & next[i]; });
     }
     return marks_.count(ends);
+  }
+
+  // Whether lines have separators with no blank on either side, or keys of JSON. Prose and source code seldom do.
+  bool has_tight_separators() {
+    const Bitmap separators = marks_.of(set_of("\x01\t|;,"));
+    const Bitmap blanks = marks_.of(set_of(" \t\r\n"));
+    const Bitmap tight = marks_.where([=](size_t i) { return separators[i] & ~blanks.after(i) & ~blanks.before(i); });
+    return 2 * (marks_.count(tight) + count_runs("\":")) >= sample_.lines.size();
   }
 
   // JSON within a field of CSV has its quotes doubled.
@@ -185,20 +203,28 @@ class Look {
     return aligned;
   }
 
-  // Nearly all lines have a number in them, and most start in one of a few ways up to their second.
-  bool is_log() {
+  // Most lines have a number in them and start in one of a few ways, and a fair share of the numbers would reach a
+  // column.
+  bool is_log(size_t digits) {
     const Arena::Scope scope(shop_.scratch);
-    const size_t digits = marks_.count(marks_.of(set_of("0123456789")));
-    if (digits * 16 < sample_.text.size()) return false;
-    if (sample_.has_long_lines) return digits * 4 >= sample_.text.size();
     const std::optional<Split> rows = split(shop_, splitter(Kind::tokens), sample_.text);
     if (!rows) return false;
-    std::vector<std::string_view> starts;
+    const std::span<uint32_t> gaps = shop_.scratch.take<uint32_t>(rows->gaps().size());
+    const std::optional<Values> distinct = number_words(shop_, {sample_.text.data(), rows->gaps()}, gaps);
+    if (!distinct) return false;
+    // A line with no end in sight has no shape to judge by, so it must be numbers with little else between them.
+    if (sample_.has_long_lines) return digits * 4 >= sample_.text.size() && distinct->size() * 16 <= gaps.size();
+    std::vector<uint32_t> starts;
+    std::map<std::vector<uint32_t>, size_t> shapes;
     for (size_t row = 0; row < rows->rows(); ++row) {
-      if (rows->values_in(row) == 0) continue;
-      const Span gap = rows->gaps()[rows->firsts[row] / 2];
-      starts.emplace_back(reinterpret_cast<const char*>(&sample_.text[gap.begin]), size_of(gap));
+      const std::span<uint32_t> own = gaps.subspan(rows->firsts[row] / 2, rows->values_in(row));
+      if (!own.empty()) starts.push_back(own[0]);
+      ++shapes[{own.begin(), own.end()}];
     }
+    size_t lost = 0;
+    for (const auto& [shape, uses] : shapes)
+      lost += uses == 1 ? shape.size() - std::min(shape.size(), kValuesOfAStart) : 0;
+    if (3 * lost > 2 * (gaps.size() - rows->rows())) return false;
     std::sort(starts.begin(), starts.end());
     const auto ways = static_cast<size_t>(std::unique(starts.begin(), starts.end()) - starts.begin());
     return 2 * starts.size() >= rows->rows() && 3 * ways <= starts.size();
