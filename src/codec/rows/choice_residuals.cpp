@@ -103,7 +103,8 @@ void from_residuals(ChoiceRule rule, size_t bound, const Choices& keys, Arena& s
         uint32_t& guess = guess_for(i, choice);
         // kFresh less kSpelledOut wraps round to kNoGuess.
         guess = choice = pick(x[i] == kAsGuessed, guess, x[i] - kSpelledOut);
-        if (choice >= fresh) [[unlikely]] settle(guess);
+        if (choice >= fresh) [[unlikely]]
+          settle(guess);
         x[i] = choice;
       };
       constexpr size_t kGroup = 8;
@@ -119,7 +120,8 @@ void from_residuals(ChoiceRule rule, size_t bound, const Choices& keys, Arena& s
         for (size_t k = 0; k < kGroup; ++k) {
           uint32_t& guess = guess_for(first + k, choice);
           choice = guess;
-          if (choice == kNoGuess) [[unlikely]] settle(guess);
+          if (choice == kNoGuess) [[unlikely]]
+            settle(guess);
           x[first + k] = choice;
         }
       }

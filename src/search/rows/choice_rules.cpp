@@ -7,14 +7,14 @@
 namespace hfb::rows {
 namespace {
 
-constexpr size_t kLeastSamples = 64;
-constexpr size_t kMostSamples = 1024;
+constexpr size_t kLeastChoices = 64;
+constexpr size_t kMostChoices = 1024;
 
 // A rule other than `plain` takes about a quarter of a value's time.
 constexpr Cost kRuleTime = 4;
 
 // Guesses are tried on this many runs of values, since a guess is learnt from the values before it.
-constexpr size_t kRuns = 2;
+constexpr size_t kGuessingRuns = 2;
 constexpr size_t kLeastGuesses = 256;
 constexpr size_t kMostGuesses = 4096;
 
@@ -31,18 +31,18 @@ Guesses try_guessing(Workshop& shop, std::span<const uint32_t> values, const uin
   const Arena::Scope scope(shop.scratch);
   constexpr uint16_t kUnknown = UINT16_MAX;
   uint16_t* const last = shop.scratch.take_filled(key_bound, kUnknown).data();
-  const size_t length = sample_size(shop, values.size(), kLeastGuesses, kMostGuesses) / kRuns;
+  const size_t length = sample_size(shop, values.size(), kLeastGuesses, kMostGuesses) / kGuessingRuns;
   size_t unknown = 0;
   size_t wrong = 0;
-  for (size_t run = 0; run < kRuns; ++run) {
-    const size_t start = (values.size() - kRuns * length) * (2 * run + 1) / (2 * kRuns) + run * length;
+  for (size_t run = 0; run < kGuessingRuns; ++run) {
+    const size_t start = (values.size() - kGuessingRuns * length) * (2 * run + 1) / (2 * kGuessingRuns) + run * length;
     for (size_t i = start; i < start + length; ++i) {
       const uint32_t guess = std::exchange(last[keys[i]], static_cast<uint16_t>(values[i]));
       unknown += guess == kUnknown ? 1 : 0;
       wrong += guess != values[i] ? 1 : 0;
     }
   }
-  return {kRuns * length - unknown, wrong - unknown};
+  return {kGuessingRuns * length - unknown, wrong - unknown};
 }
 
 }  // namespace
@@ -51,7 +51,7 @@ Priced<Choices> best_rule(Workshop& shop, const Plan& plan, std::span<const uint
                           Order order) {
   const size_t n = values.size();
   if (bound == 1 || n <= 2) return {{values, bound}, 0};
-  const size_t count = sample_size(shop, n - 1, kLeastSamples, kMostSamples);
+  const size_t count = sample_size(shop, n - 1, kLeastChoices, kMostChoices);
   const auto price_of = [&](auto residual) {
     SamplePrice price(8);
     for_each_sample(1, n, count, [&](size_t i) { price.add(residual(i)); });

@@ -7,7 +7,7 @@ namespace {
 
 using kernels::kDigits;
 
-constexpr size_t kLooks = 16;
+constexpr size_t kSpellings = 16;
 
 // A miss costs several bytes, so a second parse pays if it cures one value in this many.
 constexpr size_t kMissesWorthAParse = 512;
@@ -62,9 +62,9 @@ void widen(DecimalStyle& style, const Spelling& spelling, size_t whole) {
 }  // namespace
 
 std::optional<DecimalStyle> fit_style(Values values) {
-  std::array<Spelling, kLooks> spellings;
+  std::array<Spelling, kSpellings> spellings;
   size_t count = 0;
-  const size_t looks = std::min(kLooks, values.size());
+  const size_t looks = std::min(kSpellings, values.size());
   // The majority's affixes are those that survive when unlike ones cancel in pairs.
   DecimalStyle style{};
   size_t lead = 0;
@@ -106,8 +106,8 @@ Decimals parse_decimals(Workshop& shop, Values values, const DecimalStyle& style
   size_t cured = 0;
   size_t looks = 0;
   auto miss = decimals.missed.begin();
-  for (; looks < kLooks; ++looks, ++miss) {
-    miss = std::find(std::max(miss, decimals.missed.begin() + static_cast<ptrdiff_t>(looks * n / kLooks)),
+  for (; looks < kSpellings; ++looks, ++miss) {
+    miss = std::find(std::max(miss, decimals.missed.begin() + static_cast<ptrdiff_t>(looks * n / kSpellings)),
                      decimals.missed.end(), 1);
     if (miss == decimals.missed.end()) break;
     const std::optional<Spelling> spelling = spelling_of(values[static_cast<size_t>(miss - decimals.missed.begin())]);

@@ -7,7 +7,7 @@
 namespace hfb::search {
 namespace {
 
-enum Way : unsigned { kRows, kWithoutRows };
+enum RowWay : unsigned { kAsRows, kWithoutRows };
 
 // In less text, the description and the code tables of the columns take most of what they gain.
 constexpr size_t kShortestText = 16 << 10;
@@ -24,12 +24,12 @@ constexpr size_t kRepeatedShare = 8;
 constexpr match::Probe::Size kPieces{4, 4 << 10};
 constexpr match::Tuning kPiecesSearch{&kernels::SearchLoops::greedy, 14, 6};
 constexpr Cost kPiecesDoubt = 3;
-constexpr Cost kUnseenRepeats = 2;
+constexpr Cost kUnseenPassages = 2;
 // A row that came before takes about this much as a match.
 constexpr Cost kRepeatedRow = 28 * kBit;
 
 // Text in another encoding, or with a control character as its separator, is told from binary data by this many bytes.
-constexpr size_t kGlance = 256;
+constexpr size_t kTextGlance = 256;
 
 // The scratch memory for each byte of the densest text: its copy, edges, spans, arrays and streams.
 constexpr size_t kMemoryForAByte = 16;
@@ -54,7 +54,7 @@ Family& RowFamily::start(const Span& span, const rows::Tuning& tuning, ByteCoder
 bool RowFamily::may_be_rows(const Stretch& stretch) const {
   const auto is_textual = [](uint8_t byte) { return byte >= ' ' || byte == 1 || (byte >= '\t' && byte <= '\r'); };
   return stretch.is_text ||
-         std::ranges::all_of(span_->bytes.subspan(stretch.start + stretch.size() / 2, kGlance), is_textual);
+         std::ranges::all_of(span_->bytes.subspan(stretch.start + stretch.size() / 2, kTextGlance), is_textual);
 }
 
 bool RowFamily::repeats_beyond_segments() {
@@ -96,7 +96,7 @@ void RowFamily::propose(const Stretch& stretch, std::vector<Candidate>& candidat
   }
   judged_up_to_ = last.end;
   splitter_ = std::move(*splitter);
-  candidates.push_back({this, kRows, {0, 0, kRowTime}, last.end});
+  candidates.push_back({this, kAsRows, {0, 0, kRowTime}, last.end});
   if (last.end > stretch.end) candidates.push_back({this, kWithoutRows, {kStored, kStored, kMatchTime}, last.end});
 }
 
@@ -117,7 +117,7 @@ void RowFamily::look_closer(const Stretch& /*stretch*/, Candidate& candidate) {
   }
   const Cost bits = probe_.run(*span_->kernel, text_, kPiecesSearch, kPieces).bits;
   const Cost low = bits - bits / kPiecesDoubt;
-  const Cost by_passages = low * kUnseenRepeats * repeats / anchors;
+  const Cost by_passages = low * kUnseenPassages * repeats / anchors;
   const Cost by_rows = (low * static_cast<Cost>(repeats_.bytes) - kRepeatedRow * static_cast<Cost>(repeats_.rows)) /
                        static_cast<Cost>(text_.size());
   candidate.estimate = {bits, bits - low + std::clamp<Cost>(std::max(by_passages, by_rows), 0, low), kMatchTime};
@@ -127,7 +127,7 @@ size_t RowFamily::write(const Stretch& /*stretch*/, const Candidate& candidate) 
   const size_t from = span_->segments->passed();
   span_->segments->store_up_to(from);
   text_ = span_->bytes.subspan(from, candidate.end - from);
-  if (candidate.way == kRows) {
+  if (candidate.way == kAsRows) {
     const size_t size_before = span_->out->size();
     wrote_rows_ = false;
     repeats_ = {};
@@ -172,7 +172,7 @@ bool RowFamily::write_segment(Bytes part) {
 }
 
 void RowFamily::settle(const Candidate& candidate, bool kept, Cost /*bits*/) {
-  is_used_ = is_used_ || (kept && candidate.way == kRows && wrote_rows_);
+  is_used_ = is_used_ || (kept && candidate.way == kAsRows && wrote_rows_);
 }
 
 }  // namespace hfb::search

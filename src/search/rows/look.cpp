@@ -29,6 +29,7 @@ struct Sample {
   uint8_t line_end = '\n';
   std::vector<Bytes> lines;  // with their ends
   bool has_long_lines = false;
+  size_t stray_runs = 0;  // of short lines after a far longer one, which tell nothing of where the bytes are
 
   // Whether nearly all lines pass a test.
   template <class Test>
@@ -53,7 +54,10 @@ Sample take_sample(Workshop& shop, Bytes text) {
   for (size_t run = 0; run < kRuns; ++run) {
     const uint8_t* from = &text[text.size() * (2 * run + 1) / (2 * kRuns + 1)];
     const uint8_t* const reach = from + std::min(static_cast<size_t>(end - from), text.size() / kRuns);
-    if (const uint8_t* line_end = find_byte(from, reach, sample.line_end); line_end != reach) from = line_end + 1;
+    const uint8_t* const first_end = find_byte(from, reach, sample.line_end);
+    const auto skipped = static_cast<size_t>(first_end - from);
+    if (first_end != reach) from = first_end + 1;
+    const size_t size_before = size;
     const uint8_t* const stop = from + std::min(static_cast<size_t>(end - from), kLongestRun);
     for (size_t line = 0; line < kLinesInARun && from < stop; ++line) {
       const uint8_t* const line_end = find_byte(from, stop, sample.line_end);
@@ -66,6 +70,7 @@ Sample take_sample(Workshop& shop, Bytes text) {
       size += length + 1;
       from = line_end == stop ? stop : line_end + 1;
     }
+    sample.stray_runs += !sample.has_long_lines && skipped > 2 * (size - size_before) ? 1 : 0;
   }
   sample.text = room.first(size);
   return sample;
@@ -240,7 +245,7 @@ class Look {
 std::optional<Splitter> look_for_rows(Workshop& shop, Bytes text) {
   const Arena::Scope scope(shop.scratch);
   const Sample sample = take_sample(shop, text);
-  if (sample.lines.size() < kRuns) return std::nullopt;
+  if (sample.lines.size() < kRuns || sample.stray_runs >= kRuns / 2) return std::nullopt;
   return Look(shop, sample).run();
 }
 

@@ -6,13 +6,13 @@
 namespace hfb::rows {
 namespace {
 
-constexpr size_t kLeastSamples = 24;
-constexpr size_t kMostSamples = 256;
+constexpr size_t kLeastNumbers = 24;
+constexpr size_t kMostNumbers = 256;
 
 // What a rule other than `plain` has to save on each integer, for its time and for the sample's error.
 constexpr Cost kRulePrice = kBit / 16;
 
-using Sample = std::array<int64_t, kMostSamples>;
+using Residuals = std::array<int64_t, kMostNumbers>;
 
 // The median of a few.
 int64_t middle_of(std::span<const int64_t> sample) {
@@ -54,11 +54,11 @@ Priced<Numbers> best_rule(const Workshop& shop, const Plan& plan, std::span<cons
   const size_t n = through.empty() ? values.size() : through.size();
   const auto x = [&](size_t i) { return values[through.empty() ? i : through[i]]; };
   if (n <= 2) return {{.values = values, .base = x(0)}, 0};
-  const size_t count = sample_size(shop, n - 2, kLeastSamples, kMostSamples);
-  std::array<uint32_t, kMostSamples> places;
-  Sample plain;
-  Sample delta;
-  Sample slope;
+  const size_t count = sample_size(shop, n - 2, kLeastNumbers, kMostNumbers);
+  std::array<uint32_t, kMostNumbers> places;
+  Residuals plain;
+  Residuals delta;
+  Residuals slope;
   size_t k = 0;
   for_each_sample(2, n, count, [&](size_t i) {
     places[k] = static_cast<uint32_t>(i);
@@ -70,7 +70,7 @@ Priced<Numbers> best_rule(const Workshop& shop, const Plan& plan, std::span<cons
 
   Priced<Numbers> best{{}, INT64_MAX};
   std::span<const int64_t> residuals;
-  const auto consider = [&](NumberRule rule, size_t other, const Sample& all) {
+  const auto consider = [&](NumberRule rule, size_t other, const Residuals& all) {
     const std::span sample{all.data(), count};
     const int64_t base = middle_of(sample);
     const uint64_t factor = common_factor(sample, base);
@@ -81,7 +81,7 @@ Priced<Numbers> best_rule(const Workshop& shop, const Plan& plan, std::span<cons
   consider(NumberRule::delta, 0, delta);
   if (best.array.rule == NumberRule::delta && best.bits > 2 * kBit) consider(NumberRule::slope, 0, slope);
 
-  Sample beside;
+  Residuals beside;
   const auto subtract = [&](size_t other, size_t first, size_t step) {
     size_t size = 0;
     for (size_t i = first; i < count; i += step) beside[size++] = plain[i] - plan.numbers[other].values[places[i]];

@@ -18,14 +18,14 @@ constexpr size_t kMostColumns = 1024;
 // Rows of one width that come in runs of this length are a table of their own, and not the ragged rows of another.
 constexpr size_t kRunOfATable = 32;
 
-constexpr uint32_t kNone = UINT32_MAX;
+constexpr uint32_t kNoShape = UINT32_MAX;
 
 // Rows that have the same gaps, or as many fields.
-struct Kind {
+struct Group {
   uint32_t first_row = 0;
   uint32_t rows = 0;
   uint32_t runs = 0;
-  uint32_t shape = kNone;
+  uint32_t shape = kNoShape;
 };
 
 // How the values of a row reach their columns. The rest of the row after them may be one more value.
@@ -44,7 +44,7 @@ class Tabulation {
       : shop_(shop), split_(split), rows_(shop.lasting.take<uint32_t>(split.rows())), table_{text, {}, rows_, {}} {}
 
   std::optional<Table> run(bool ragged_ends) {
-    if (!find_kinds(ragged_ends)) return std::nullopt;
+    if (!find_groups(ragged_ends)) return std::nullopt;
     find_shapes();
     if (!make_columns()) return std::nullopt;
     deal_values();
@@ -52,8 +52,8 @@ class Tabulation {
   }
 
  private:
-  // Leaves the kind of each row in rows_. The last kind is for rows that are cut off.
-  bool find_kinds(bool ragged_ends) {
+  // Leaves the group of each row in rows_. The last group is for rows that are cut off.
+  bool find_groups(bool ragged_ends) {
     if (split_.has_gaps) {
       gap_numbers_ = shop_.scratch.take<uint32_t>(split_.gaps().size());
       const Arena::Scope scope(shop_.scratch);
@@ -68,13 +68,13 @@ class Tabulation {
     } else {
       for (size_t row = 0; row < rows_.size(); ++row) rows_[row] = split_.firsts[row + 1] - split_.firsts[row];
     }
-    kinds_.resize(*std::max_element(rows_.begin(), rows_.end()) + 2);
-    if (ragged_ends) rows_.front() = rows_.back() = static_cast<uint32_t>(kinds_.size() - 1);
+    groups_.resize(*std::max_element(rows_.begin(), rows_.end()) + 2);
+    if (ragged_ends) rows_.front() = rows_.back() = static_cast<uint32_t>(groups_.size() - 1);
     for (size_t row = 0, end = 0; row < rows_.size(); row = end) {
       while (end < rows_.size() && rows_[end] == rows_[row]) ++end;
-      Kind& kind = kinds_[rows_[row]];
-      if (kind.runs++ == 0) kind.first_row = static_cast<uint32_t>(row);
-      kind.rows += static_cast<uint32_t>(end - row);
+      Group& group = groups_[rows_[row]];
+      if (group.runs++ == 0) group.first_row = static_cast<uint32_t>(row);
+      group.rows += static_cast<uint32_t>(end - row);
     }
     return true;
   }
@@ -89,39 +89,40 @@ class Tabulation {
   // The lines of a log mostly start alike, with a time. A line whose message is rare keeps that much of a shape.
   [[nodiscard]] Route common_start() const {
     if (!split_.has_gaps) return {0, true, 0, 0};
-    const auto by_rows = [](const Kind& a, const Kind& b) { return a.rows < b.rows; };
-    const size_t model = std::max_element(kinds_.begin(), kinds_.end(), by_rows)->first_row;
+    const auto by_rows = [](const Group& a, const Group& b) { return a.rows < b.rows; };
+    const size_t model = std::max_element(groups_.begin(), groups_.end(), by_rows)->first_row;
     std::vector<size_t> sharing(split_.values_in(model) + 1);
-    for (const Kind& kind : kinds_) sharing[shared_values(model, kind.first_row)] += kind.rows;
+    for (const Group& group : groups_) sharing[shared_values(model, group.first_row)] += group.rows;
     size_t values = 0;
     for (size_t without = sharing[0]; without <= rows_.size() / 8; without += sharing[values]) ++values;
     return {values, true, model, 0};
   }
 
-  // Replaces each row's kind by its shape.
+  // Replaces each row's group by its shape.
   void find_shapes() {
     const Route start = common_start();
-    uint32_t start_shape = kNone;
-    uint32_t odd_shape = kNone;
+    uint32_t start_shape = kNoShape;
+    uint32_t odd_shape = kNoShape;
     const auto shape_of = [&](uint32_t& shape, const Route& route) {
-      if (shape == kNone) shape = static_cast<uint32_t>(routes_.size()), routes_.push_back(route);
+      if (shape == kNoShape) shape = static_cast<uint32_t>(routes_.size()), routes_.push_back(route);
       return shape;
     };
     for (uint32_t& entry : rows_) {
-      Kind& kind = kinds_[entry];
-      if (kind.shape == kNone) {
-        const size_t row = kind.first_row;
-        const bool whole = &kind != &kinds_.back();
-        if (whole && kind.rows >= kFewestRows) {
-          shape_of(kind.shape, {split_.values_in(row), false, row, kind.rows >= kind.runs * kRunOfATable ? entry : 0});
+      Group& group = groups_[entry];
+      if (group.shape == kNoShape) {
+        const size_t row = group.first_row;
+        const bool whole = &group != &groups_.back();
+        if (whole && group.rows >= kFewestRows) {
+          shape_of(group.shape,
+                   {split_.values_in(row), false, row, group.rows >= group.runs * kRunOfATable ? entry : 0});
         } else if (whole && start.values != 0 && shared_values(start.row, row) >= start.values) {
-          kind.shape = shape_of(start_shape, {start.values, true, row, 0});
+          group.shape = shape_of(start_shape, {start.values, true, row, 0});
         } else {
-          kind.shape = shape_of(odd_shape, {0, true, row, 0});
+          group.shape = shape_of(odd_shape, {0, true, row, 0});
         }
-        routes_[kind.shape].rows += kind.rows;
+        routes_[group.shape].rows += group.rows;
       }
-      entry = kind.shape;
+      entry = group.shape;
     }
   }
 
@@ -155,7 +156,7 @@ class Tabulation {
         const Name name = names[shape][k];
         const auto [entry, is_new] =
             columns.try_emplace(counts[name] >= fewest || name == kOddName ? name : kLeftoverName, sizes.size());
-        if (is_new) sizes.push_back(0), last_users.push_back(kNone);
+        if (is_new) sizes.push_back(0), last_users.push_back(kNoShape);
         if (std::exchange(last_users[entry->second], shape) == shape) route.is_plain = false;
         sizes[entry->second] += route.rows;
         outline.holes.push_back({k < route.values ? split_.value(route.row, k) : rest_of(route.row, k), entry->second});
@@ -176,15 +177,15 @@ class Tabulation {
       const Outline::Hole* const end = hole + route.values;
       const uint32_t* edge = &split_.edges[split_.firsts[row] + step - 1];
       // Rows of one shape go a column at a time, so that each column's cache lines are filled in one go.
-      constexpr size_t kGroup = 16;
-      if (route.is_plain && row + kGroup <= rows_.size() && rows_[row + kGroup - 1] == shape &&
-          std::count(&rows_[row], &rows_[row] + kGroup, shape) == kGroup) {
+      constexpr size_t kTile = 16;
+      if (route.is_plain && row + kTile <= rows_.size() && rows_[row + kTile - 1] == shape &&
+          std::count(&rows_[row], &rows_[row] + kTile, shape) == kTile) {
         const size_t stride = split_.firsts[row + 1] - split_.firsts[row];
         for (; hole != end; ++hole, edge += step) {
-          Span* const to = std::exchange(next[hole->column], next[hole->column] + kGroup);
-          for (size_t k = 0; k < kGroup; ++k) std::memcpy(to + k, edge + k * stride, sizeof(Span));
+          Span* const to = std::exchange(next[hole->column], next[hole->column] + kTile);
+          for (size_t k = 0; k < kTile; ++k) std::memcpy(to + k, edge + k * stride, sizeof(Span));
         }
-        row += kGroup;
+        row += kTile;
         continue;
       }
       for (; hole != end; ++hole, edge += step) std::memcpy(next[hole->column]++, edge, sizeof(Span));
@@ -198,7 +199,7 @@ class Tabulation {
   std::span<uint32_t> rows_;
   Table table_;
   std::span<uint32_t> gap_numbers_;
-  std::vector<Kind> kinds_;
+  std::vector<Group> groups_;
   std::vector<Route> routes_;
 };
 

@@ -16,7 +16,7 @@ struct Outcome {
   std::optional<hufblock::Totals> totals{};  // not set for --range, --salvage and input that was passed through
   std::optional<std::string> damage{};       // what --salvage found
   uint64_t range_size = 0;                   // how much of a --range exists
-  hufblock::BaseReport base{};  // what compressing took from --base
+  hufblock::BaseReport base{};               // what compressing took from --base
 };
 
 // Compresses or decodes `input` as the settings say. A null `output` discards the result.

@@ -118,7 +118,8 @@ hufblock::Options options_for(const Input& input, const Settings& settings) {
   return options;
 }
 
-hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd, hufblock::BaseReport* base_report) {
+hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd,
+                                hufblock::BaseReport* base_report) {
   hufblock::Options options = options_for(input, settings);
   options.base_report = base_report;
   if (!settings.shows_progress || isatty(output_fd) != 0) return options;

@@ -59,7 +59,8 @@ hufblock::Options options_for(const Input& input, const Settings& settings);
 
 // The same with a progress bar if one is wanted. The bar is erased when the last copy of
 // them is destroyed. `output_fd` is where the data goes meanwhile, or -1: the bar is not drawn across data.
-hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd = -1, hufblock::BaseReport* base_report = nullptr);
+hufblock::Options with_progress(const Input& input, const Settings& settings, int output_fd = -1,
+                                hufblock::BaseReport* base_report = nullptr);
 
 // The source for random access, or nothing if it can only be read as a stream.
 std::optional<hufblock::Archive> open_archive(const Input& input, const hufblock::Options& options);

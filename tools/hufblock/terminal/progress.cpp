@@ -66,7 +66,8 @@ void ProgressBar::update(uint64_t bytes_in, uint64_t bytes_out) {
 
 void ProgressBar::update_indexing(uint64_t done, uint64_t total) {
   if (!is_due(Clock::now())) return;
-  draw(fmt::format(" indexing the base: {:3}% of {}", 100 * done / total, human_size(static_cast<double>(total))), usable_columns());
+  draw(fmt::format(" indexing the base: {:3}% of {}", 100 * done / total, human_size(static_cast<double>(total))),
+       usable_columns());
 }
 
 bool ProgressBar::is_due(Clock::time_point now) {

@@ -49,10 +49,10 @@ size_t parse_decimals_with(const uint8_t* text, const Span* values, size_t n, co
   DigitBatch<Isa> batch;
   size_t misses = 0;
   int64_t last = 0;
-  for (size_t first = 0; first < n; first += kBatch) {
-    const size_t count = smaller(kBatch, n - first);
-    bool negative[kBatch];
-    bool fits[kBatch];
+  for (size_t first = 0; first < n; first += kValuesInBatch) {
+    const size_t count = smaller(kValuesInBatch, n - first);
+    bool negative[kValuesInBatch];
+    bool fits[kValuesInBatch];
     for (size_t i = 0; i < count; ++i) {
       fetch_ahead(text, values + first + i);
       const Span value = values[first + i];
@@ -166,8 +166,8 @@ size_t print_decimals_with(const int64_t* integers, size_t n, const DecimalStyle
     for (size_t digits = narrow.kSlot - overhead + style.places; digits != 0; --digits) narrow_limit *= 10;
   }
   DigitBatch<Isa> batch;
-  for (size_t first = 0; first < n; first += kBatch) {
-    const size_t count = smaller(kBatch, n - first);
+  for (size_t first = 0; first < n; first += kValuesInBatch) {
+    const size_t count = smaller(kValuesInBatch, n - first);
     size = batch.spell(integers + first, count) < narrow_limit
                ? narrow.template print<Trimmed>(batch, integers + first, count, text, size, pieces + first)
                : wide.template print<Trimmed>(batch, integers + first, count, text, size, pieces + first);

@@ -7,7 +7,7 @@
 namespace hfb::kernels {
 namespace {
 
-constexpr size_t kBatch = 64;
+constexpr size_t kValuesInBatch = 64;
 constexpr uint64_t kLaneLimit = 100'000'000;
 
 template <class Isa>
@@ -33,8 +33,8 @@ class DigitBatch {
     uint64_t any = 0;
     const auto take = [&](size_t i) HFB_LAMBDA { any |= lanes()[i] = magnitude(integers[i]); };
     // A loop of a fixed length becomes a vector loop.
-    if (count == kBatch) {
-      for (size_t i = 0; i < kBatch; ++i) take(i);
+    if (count == kValuesInBatch) {
+      for (size_t i = 0; i < kValuesInBatch; ++i) take(i);
     } else {
       for (size_t i = 0; i < count; ++i) take(i);
     }
@@ -83,7 +83,7 @@ class DigitBatch {
     }
   }
 
-  alignas(kWord) uint64_t lanes_[kMargin + 2 * kBatch + kMargin] = {};
+  alignas(kWord) uint64_t lanes_[kMargin + 2 * kValuesInBatch + kMargin] = {};
   size_t step_ = 0;
   Sixteen own_{};
 };

@@ -10,8 +10,8 @@ template <class Isa>
 void parse_patterns(const uint8_t* text, const Span* values, size_t n, const Pattern* patterns, const uint32_t* choices,
                     int64_t* integers) {
   DigitBatch<Isa> batch;
-  for (size_t first = 0; first < n; first += kBatch) {
-    const size_t count = smaller(kBatch, n - first);
+  for (size_t first = 0; first < n; first += kValuesInBatch) {
+    const size_t count = smaller(kValuesInBatch, n - first);
     for (size_t i = 0; i < count; ++i) {
       fetch_ahead(text, values + first + i);
       const Span value = values[first + i];
@@ -27,11 +27,11 @@ template <class Isa>
 size_t print_patterns(const int64_t* integers, size_t n, const Pattern* patterns, const uint32_t* choices,
                       uint8_t* text, size_t size, size_t limit, uint32_t* ends) {
   DigitBatch<Isa> batch;
-  for (size_t first = 0; first < n; first += kBatch) {
-    const size_t count = smaller(kBatch, n - first);
+  for (size_t first = 0; first < n; first += kValuesInBatch) {
+    const size_t count = smaller(kValuesInBatch, n - first);
     batch.spell(integers + first, count);
     // The places are found first, so that no store waits for a chain of loads.
-    const Pattern* picked[kBatch];
+    const Pattern* picked[kValuesInBatch];
     size_t start = size;
     for (size_t i = 0; i < count; ++i) {
       picked[i] = &patterns[choices[first + i]];

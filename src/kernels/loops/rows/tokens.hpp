@@ -8,7 +8,7 @@
 namespace hfb::kernels {
 namespace {
 
-static_assert(kBatch * kMostRawBits / 8 + kSlack <= kBatchSlack);
+static_assert(kValuesInBatch * kMostRawBits / 8 + kSlack <= kBatchSlack);
 
 // A token stands for its lead, shifted up by its width and filled with that many raw bits.
 struct TokenMeanings {
@@ -48,13 +48,13 @@ size_t pack_tokens_as(const T* __restrict values, size_t n, unsigned precision, 
   uint8_t* out = bits;
   uint64_t pending = 0;
   size_t used = 0;
-  for (size_t first = 0; first < n; first += kBatch, values += kBatch, tokens += kBatch) {
-    const size_t count = smaller(kBatch, n - first);
-    if (count == kBatch) {
+  for (size_t first = 0; first < n; first += kValuesInBatch, values += kValuesInBatch, tokens += kValuesInBatch) {
+    const size_t count = smaller(kValuesInBatch, n - first);
+    if (count == kValuesInBatch) {
       Unsigned any = 0;
-      for (size_t i = 0; i < kBatch; ++i) any |= magnitude_of(values[i]);
+      for (size_t i = 0; i < kValuesInBatch; ++i) any |= magnitude_of(values[i]);
       if (any >> precision <= 1) {
-        for (size_t i = 0; i < kBatch; ++i) {
+        for (size_t i = 0; i < kValuesInBatch; ++i) {
           tokens[i] = static_cast<uint8_t>((magnitude_of(values[i]) << Signed) - sign_of(values[i]));
         }
         continue;
@@ -62,8 +62,8 @@ size_t pack_tokens_as(const T* __restrict values, size_t n, unsigned precision, 
     }
     // The widths are found first, so that a store's place does not wait for the arithmetic on its value.
     constexpr size_t kGroup = 4;
-    uint8_t widths[kBatch] = {};
-    uint64_t raw[kBatch];
+    uint8_t widths[kValuesInBatch] = {};
+    uint64_t raw[kValuesInBatch];
     for (size_t i = 0; i < count; ++i) {
       const uint64_t magnitude = magnitude_of(values[i]);
       const auto width = static_cast<size_t>(63 ^ __builtin_clzll(magnitude >> precision | 1));
@@ -98,16 +98,17 @@ size_t unpack_tokens(const uint8_t* __restrict tokens, size_t n, unsigned precis
                      const uint8_t* bits, size_t bits_size, T* __restrict values) {
   const TokenMeanings& meanings = kTokenMeanings.of[is_signed][precision];
   size_t position = 0;
-  for (size_t first = 0; first < n; first += kBatch, values += kBatch, tokens += kBatch) {
-    const size_t count = smaller(kBatch, n - first);
-    if (count == kBatch) {
+  for (size_t first = 0; first < n; first += kValuesInBatch, values += kValuesInBatch, tokens += kValuesInBatch) {
+    const size_t count = smaller(kValuesInBatch, n - first);
+    if (count == kValuesInBatch) {
       uint8_t any = 0;
-      for (size_t i = 0; i < kBatch; ++i) any |= tokens[i];
+      for (size_t i = 0; i < kValuesInBatch; ++i) any |= tokens[i];
       if (any >> is_signed >> precision <= 1) {
         if (is_signed) {
-          for (size_t i = 0; i < kBatch; ++i) values[i] = static_cast<T>(int8_t(tokens[i] >> 1 ^ -(tokens[i] & 1)));
+          for (size_t i = 0; i < kValuesInBatch; ++i)
+            values[i] = static_cast<T>(int8_t(tokens[i] >> 1 ^ -(tokens[i] & 1)));
         } else {
-          for (size_t i = 0; i < kBatch; ++i) values[i] = tokens[i];
+          for (size_t i = 0; i < kValuesInBatch; ++i) values[i] = tokens[i];
         }
         continue;
       }

@@ -10,7 +10,8 @@ namespace {
 constexpr size_t kWeaveOvershoot = 32;
 
 HFB_INLINE Span span_of(Piece piece, const Span* long_pieces) {
-  return HFB_UNLIKELY((piece & 0xFF) == kLongPiece) ? long_pieces[piece >> 8] : Span{piece >> 8, (piece >> 8) + (piece & 0xFF)};
+  return HFB_UNLIKELY((piece & 0xFF) == kLongPiece) ? long_pieces[piece >> 8]
+                                                    : Span{piece >> 8, (piece >> 8) + (piece & 0xFF)};
 }
 
 // Writes rows of one plain shape, and moves the columns on only afterwards. It stops well before `end`, and returns how
