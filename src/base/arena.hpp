@@ -7,6 +7,17 @@
 
 #include "base/bytes.hpp"
 
+#if defined(__SANITIZE_ADDRESS__)
+#define HFB_HAS_ASAN
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define HFB_HAS_ASAN
+#endif
+#endif
+#ifdef HFB_HAS_ASAN
+#include <sanitizer/asan_interface.h>
+#endif
+
 namespace hfb {
 
 class Arena {
@@ -35,16 +46,18 @@ class Arena {
   // The contents are unspecified.
   template <class T>
   std::span<T> take(size_t count) {
-    const size_t size = (count * sizeof(T) + 2 * kMargin - 1) / kMargin * kMargin;
+    const size_t size = (count * sizeof(T) + 2 * kMargin - 1) / kMargin * kMargin + kFence;
     if (mark_.used != 0 && mark_.used + size > chunks_[mark_.chunk].size) mark_ = {mark_.chunk + 1, 0};
     if (mark_.chunk == chunks_.size()) chunks_.emplace_back();
     Chunk& chunk = chunks_[mark_.chunk];
     if (size > chunk.size) {
       chunk.size = 0;
       chunk.size = chunk.memory.take(kMargin + std::max(size, kLeastChunk)).size() - kMargin;
+      set_usable(chunk.memory.data(), kMargin + chunk.size, false);
     }
     uint8_t* start = chunk.memory.data() + kMargin + mark_.used;
     mark_.used += size;
+    set_usable(start - kMargin, count * sizeof(T) + 2 * kMargin, true);
     return {reinterpret_cast<T*>(start), count};
   }
 
@@ -58,11 +71,17 @@ class Arena {
   void clear() { rewind({}); }
 
  private:
-  // A build with assertions gives each array an allocation of its own, so that AddressSanitizer sees its ends.
-#ifdef NDEBUG
   static constexpr size_t kLeastChunk = 2 << 20;
+
+  // AddressSanitizer is told where each array and its margins end, and there is a fence between neighbours.
+#ifdef HFB_HAS_ASAN
+  static constexpr size_t kFence = 2 * kMargin;
+  static void set_usable(uint8_t* start, size_t size, bool usable) {
+    usable ? __asan_unpoison_memory_region(start, size) : __asan_poison_memory_region(start, size);
+  }
 #else
-  static constexpr size_t kLeastChunk = 0;
+  static constexpr size_t kFence = 0;
+  static void set_usable(uint8_t* /*start*/, size_t /*size*/, bool /*usable*/) {}
 #endif
 
   struct Chunk {
@@ -71,8 +90,11 @@ class Arena {
   };
 
   void rewind(Mark mark) {
+    for (size_t k = mark.chunk; kFence != 0 && k <= mark_.chunk && k < chunks_.size(); ++k) {
+      const size_t from = k == mark.chunk ? mark.used : 0;
+      set_usable(chunks_[k].memory.data() + from, (k == mark_.chunk ? mark_.used : chunks_[k].size) - from, false);
+    }
     mark_ = mark;
-    if (kLeastChunk == 0) chunks_.resize(mark.chunk + (mark.used != 0 ? 1 : 0));
   }
 
   std::vector<Chunk> chunks_;

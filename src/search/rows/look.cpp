@@ -24,11 +24,15 @@ constexpr size_t kValuesOfAStart = 3;
 // Prose and source code have less than one digit in this many bytes.
 constexpr size_t kBytesForADigit = 16;
 
+// Among numbers with no line ends, the text between two comes this many times on average in the sample.
+constexpr size_t kUsesOfAGap = 4;
+
 struct Sample {
   Bytes text;  // in scratch memory
   uint8_t line_end = '\n';
-  std::vector<Bytes> lines;  // with their ends
+  std::span<const Bytes> lines;  // with their ends
   bool has_long_lines = false;
+  bool has_line_ends = false;
   size_t stray_runs = 0;  // of short lines after a far longer one, which tell nothing of where the bytes are
 
   // Whether nearly all lines pass a test.
@@ -50,13 +54,14 @@ Sample take_sample(Workshop& shop, Bytes text) {
   Sample sample;
   if (find_byte(middle, near, '\n') == near && find_byte(middle, near, '\r') != near) sample.line_end = '\r';
   const MutableBytes room = shop.scratch.take<uint8_t>(kRuns * (kLongestRun + 1));
+  const std::span<Bytes> lines = shop.scratch.take<Bytes>(kRuns * kLinesInARun);
   size_t size = 0;
   for (size_t run = 0; run < kRuns; ++run) {
     const uint8_t* from = &text[text.size() * (2 * run + 1) / (2 * kRuns + 1)];
     const uint8_t* const reach = from + std::min(static_cast<size_t>(end - from), text.size() / kRuns);
     const uint8_t* const first_end = find_byte(from, reach, sample.line_end);
     const auto skipped = static_cast<size_t>(first_end - from);
-    if (first_end != reach) from = first_end + 1;
+    if (first_end != reach) from = first_end + 1, sample.has_line_ends = true;
     const size_t size_before = size;
     const uint8_t* const stop = from + std::min(static_cast<size_t>(end - from), kLongestRun);
     for (size_t line = 0; line < kLinesInARun && from < stop; ++line) {
@@ -66,7 +71,8 @@ Sample take_sample(Workshop& shop, Bytes text) {
       const auto length = static_cast<size_t>(line_end - from);
       std::memcpy(&room[size], from, length);
       room[size + length] = sample.line_end;
-      sample.lines.emplace_back(&room[size], length + 1);
+      lines[sample.lines.size()] = {&room[size], length + 1};
+      sample.lines = lines.first(sample.lines.size() + 1);
       size += length + 1;
       from = line_end == stop ? stop : line_end + 1;
     }
@@ -94,6 +100,7 @@ class Look {
     const size_t digits = marks_.count(marks_.of(set_of("0123456789")));
     const bool has_numbers = digits * kBytesForADigit >= sample_.text.size();
     if (!has_numbers && !has_tight_separators()) return std::nullopt;
+    is_mostly_numbers_ = digits * 4 >= sample_.text.size();
     if (const size_t keys = count_keys();
         keys >= sample_.lines.size() / 2 && keys * 4 * kProse >= sample_.text.size()) {
       if (keys * kProse < sample_.text.size()) return std::nullopt;
@@ -111,7 +118,7 @@ class Look {
     if (Splitter fields = splitter(Kind::fields, ',', is_sql() ? '\'' : '"'); has_fields(fields)) return fields;
     if (Splitter aligned = find_alignment(); aligned.offsets.size() >= 2) return aligned;
     if (Splitter fields = splitter(Kind::fields, ' ', '"'); has_fields(fields)) return fields;
-    if (has_numbers && is_log(digits)) return splitter(Kind::tokens);
+    if (has_numbers && is_log()) return splitter(Kind::tokens);
     return std::nullopt;
   }
 
@@ -151,9 +158,11 @@ class Look {
     return marks_.count(marks_.where([=](size_t i) { return tabs[i] & colons.before(i, 3) & colons.before(i, 5); }));
   }
 
+  bool has_tuples(std::string_view between) { return count_runs(between) * 4 * kProse >= sample_.text.size(); }
+
   // Tuples follow each other in a line, or each line has one.
   bool is_sql() {
-    return count_runs("),(") >= sample_.lines.size() || sample_.mostly([](Bytes line) {
+    return has_tuples("),(") || sample_.mostly([](Bytes line) {
       const auto last = std::find_if(line.rbegin(), line.rend(), [](uint8_t byte) { return byte > ' '; });
       return line.rend() - last >= 2 && (*last == ';' || *last == ',') && last[1] == ')' &&
              (*last == ';' ||
@@ -169,6 +178,8 @@ class Look {
     const bool is_blank = fields.separator == ' ';
     const bool is_spaced =
         is_blank || 2 * count_runs(std::string{static_cast<char>(fields.separator), ' '}) > separators;
+    // Without even line ends, only numbers or tuples tell fields from bytes that are separators by chance.
+    if (!sample_.has_line_ends && !is_mostly_numbers_ && !has_tuples("),(") && !has_tuples("],[")) return false;
     if (sample_.has_long_lines && !is_spaced) return separators * kProse >= 2 * sample_.text.size();
     const std::optional<Split> rows = split(shop_, fields, sample_.text);
     if (!rows) return false;
@@ -210,7 +221,7 @@ class Look {
 
   // Most lines have a number in them and start in one of a few ways, and a fair share of the numbers would reach a
   // column.
-  bool is_log(size_t digits) {
+  bool is_log() {
     const Arena::Scope scope(shop_.scratch);
     const std::optional<Split> rows = split(shop_, splitter(Kind::tokens), sample_.text);
     if (!rows) return false;
@@ -218,7 +229,7 @@ class Look {
     const std::optional<Values> distinct = number_words(shop_, {sample_.text.data(), rows->gaps()}, gaps);
     if (!distinct) return false;
     // A line with no end in sight has no shape to judge by, so it must be numbers with little else between them.
-    if (sample_.has_long_lines) return digits * 4 >= sample_.text.size() && distinct->size() * 16 <= gaps.size();
+    if (sample_.has_long_lines) return is_mostly_numbers_ && distinct->size() * kUsesOfAGap <= gaps.size();
     std::vector<uint32_t> starts;
     std::map<std::vector<uint32_t>, size_t> shapes;
     for (size_t row = 0; row < rows->rows(); ++row) {
@@ -238,6 +249,7 @@ class Look {
   Workshop& shop_;
   const Sample& sample_;
   Marks marks_;
+  bool is_mostly_numbers_ = false;
 };
 
 }  // namespace

@@ -122,7 +122,8 @@ SECTIONS = {
         Option(
             "--compat",
             "With 1 or 2, write only what 1.0 or 1.1 can read",
-            "The default, 0, allows every method. Release 1.1 lacks rows, and 1.0 also lacks matches, arrays and bases.",
+            "The default, 0, allows every method. "
+            "Release 1.1 lacks rows, and 1.0 also lacks matches, arrays and bases.",
             value="N",
             choices="0 1 2",
         ),

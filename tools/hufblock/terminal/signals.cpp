@@ -40,7 +40,8 @@ void die_tidily(int number) {
 // the same signal within this time is the same request.
 constexpr std::chrono::milliseconds kEcho{50};
 
-struct StopRequest {
+// Without the alignment, Clang would call a library to load it.
+struct alignas(uint64_t) StopRequest {
   int number = 0;
   uint32_t milliseconds = 0;  // on the steady clock, modulo 2^32
 };
