@@ -69,6 +69,7 @@ TEST_CASE("words are numbered in the order of their first use, and colliding one
   }
   std::map<string, uint32_t> known;
   std::vector<uint32_t> expected;
+  expected.reserve(values.size());
   for (const string& value : values) expected.push_back(known.try_emplace(value, known.size()).first->second);
   Laid laid(values);
   on_every_kernel([&](const RowLoops& loops) {
@@ -83,6 +84,7 @@ TEST_CASE("words are numbered in the order of their first use, and colliding one
         REQUIRE(loops.number_words(laid.text, laid.spans.data(), values.size(), table, numbers.data()) ==
                 values.size());
         std::vector<string> picked;
+        picked.reserve(numbers.size());
         for (const uint32_t number : numbers)
           picked.emplace_back(laid.text + words[number].begin, laid.text + words[number].end);
         CHECK((picked == values));
@@ -126,6 +128,7 @@ TEST_CASE("decimals of every size and style are printed, and parsed back") {
       std::vector<Piece> pieces(n);
       loops.print_decimals(integers.data(), n, style, text.data(), 0, pieces.data());
       std::vector<string> printed;
+      printed.reserve(n);
       for (const Piece piece : pieces)
         printed.emplace_back(reinterpret_cast<char*>(text.data()) + (piece >> 8), piece & 0xFF);
       REQUIRE(printed == expected);

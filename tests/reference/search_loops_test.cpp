@@ -100,8 +100,8 @@ TEST_CASE("the indexes grow sparser to keep their budgets") {
     for (size_t number = 0; number < sampler.parts(); ++number) sampler.add({});
     const BuiltIndex order = sampler.finish();
     const BuiltIndex anchors = Indexer(hfb::kernels::kPortable, joined, IndexKind::anchors_of_bytes, &order).finish();
-    CHECK(order.table.memory() <= (size < 1'000'000'000 ? 8 : 32) << 20);
-    CHECK(anchors.table.memory() <= (size < 1'000'000'000 ? 32 : 64) << 20);
+    CHECK(order.table.memory() <= (size < 1'000'000'000 ? 8U : 32U) << 20);
+    CHECK(anchors.table.memory() <= (size < 1'000'000'000 ? 32U : 64U) << 20);
   }
 }
 

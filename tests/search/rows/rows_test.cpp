@@ -205,7 +205,8 @@ TEST_CASE("a table that holds copies of its rows is left to matches, however lon
   string drawn;
   for (Random random(2); drawn.size() < 1000 * kKiB;) drawn += saved_as({records[random.below(records.size())]});
   const string longer = saved_as(samples::readings(22000, 3));
-  for (const string& text : {once + once + once, with_runs, drawn, longer + longer}) {
+  const string texts[] = {once + once + once, with_runs, drawn, longer + longer};
+  for (const string& text : texts) {
     const Data data = bytes_of_text(text);
     CHECK(rig.round_trip(data).size() <= rig.round_trip(data, kWithoutRows).size() * 1.01);
   }
