@@ -40,7 +40,7 @@ tidy_sets=(
   "core src :!src/python"
   "fuzzers tests/fuzz/*_fuzzer.cpp"
   "plain_decoder tests/format/plain_*"
-  "bench bench :!bench/compare :!bench/serial.cpp"
+  "bench bench :!bench/compare :!bench/serial.cpp :!bench/worst.cpp"
 )
 
 if [[ $(uname -m) == x86_64 ]]; then isas=(PORTABLE AVX2 AVX512BW AVX512); else isas=(PORTABLE NEON); fi

@@ -90,7 +90,7 @@ class Arena {
   };
 
   void rewind(Mark mark) {
-    for (size_t k = mark.chunk; kFence != 0 && k <= mark_.chunk && k < chunks_.size(); ++k) {
+    for (size_t k = mark.chunk; k <= mark_.chunk && k < chunks_.size(); ++k) {
       const size_t from = k == mark.chunk ? mark.used : 0;
       set_usable(chunks_[k].memory.data() + from, (k == mark_.chunk ? mark_.used : chunks_[k].size) - from, false);
     }

@@ -140,6 +140,7 @@ std::vector<int> find_short_constants(const Table& table) {
     }
   }
   std::vector<int> sizes;
+  sizes.reserve(constants.size());
   for (const std::optional<Bytes>& constant : constants)
     sizes.push_back(static_cast<int>(constant.value_or(Bytes{}).size()));
   return sizes;

@@ -142,6 +142,7 @@ class Tabulation {
       for (const Name name : names.back()) counts[name] += route.rows;
     }
     std::vector<size_t> lengths;
+    lengths.reserve(counts.size());
     for (const auto& [name, count] : counts) lengths.push_back(count);
     std::sort(lengths.rbegin(), lengths.rend());
     const size_t fewest = std::max(kFewestValues, lengths.size() > kMostColumns ? lengths[kMostColumns] + 1 : 0);

@@ -15,8 +15,8 @@ constexpr Cost kMatchPrice = 19 * kBit;
 }  // namespace
 
 Cost price_text(Bytes text) {
-  if (text.empty()) return 0;
   const size_t size = std::min(text.size(), kLongest);
+  if (size == 0) return 0;
   constexpr int kBits = 11;
   std::array<uint16_t, 1 << kBits> last{};
   huffman::Counts literals{};

@@ -106,7 +106,7 @@ size_t unpack_tokens(const uint8_t* __restrict tokens, size_t n, unsigned precis
       if (any >> is_signed >> precision <= 1) {
         if (is_signed) {
           for (size_t i = 0; i < kValuesInBatch; ++i)
-            values[i] = static_cast<T>(int8_t(tokens[i] >> 1 ^ -(tokens[i] & 1)));
+            values[i] = static_cast<T>(static_cast<int16_t>(tokens[i] >> 1 ^ -(tokens[i] & 1)));
         } else {
           for (size_t i = 0; i < kValuesInBatch; ++i) values[i] = tokens[i];
         }
