@@ -19,11 +19,12 @@ constexpr size_t kShortestHalf = 128 << 10;
 // back.
 constexpr size_t kRepeatedShare = 8;
 
-// What matches would make of the text is judged from a few pieces. The whole has more to match with, so it may take
-// less by one part in this many. Its long repeats may cost nothing, and the scout misses about half of those.
+// What matches would make of the text is judged from a few pieces. The whole has more to match with, so it may gain
+// half as much again, up to one part in this many. Its long repeats may cost nothing, and the scout misses half of
+// those.
 constexpr match::Probe::Size kPieces{4, 4 << 10};
 constexpr match::Tuning kPiecesSearch{&kernels::SearchLoops::greedy, 14, 6};
-constexpr Cost kPiecesDoubt = 3;
+constexpr Cost kPiecesDoubt = 4;
 constexpr Cost kUnseenPassages = 2;
 // A row that came before takes about this much as a match.
 constexpr Cost kRepeatedRow = 28 * kBit;
@@ -115,8 +116,8 @@ void RowFamily::look_closer(const Stretch& /*stretch*/, Candidate& candidate) {
     anchors += static_cast<Cost>(outlook.anchors);
     repeats += static_cast<Cost>(outlook.long_repeats);
   }
-  const Cost bits = probe_.run(*span_->kernel, text_, kPiecesSearch, kPieces).bits;
-  const Cost low = bits - bits / kPiecesDoubt;
+  const auto [bits, gain] = probe_.run(*span_->kernel, text_, kPiecesSearch, kPieces);
+  const Cost low = bits - std::min(gain / 2, bits / kPiecesDoubt);
   const Cost by_passages = low * kUnseenPassages * repeats / anchors;
   const Cost by_rows = (low * static_cast<Cost>(repeats_.bytes) - kRepeatedRow * static_cast<Cost>(repeats_.rows)) /
                        static_cast<Cost>(text_.size());
