@@ -43,15 +43,14 @@ inline const Level& level_of(const Settings& settings) {
   //                                       keys sample value time    tokens may match
   static constexpr rows::Tuning kNoRows   {};
   static constexpr rows::Tuning kHasty    {4,   32,    kBit * 3 / 2, false};
-  static constexpr rows::Tuning kCareful  {8,   16,    kBit / 2,     false};
   static constexpr rows::Tuning kPatient  {24,  4,     kBit / 8,     true};
   static constexpr Level kLevels[] = {
       // rate trial entropy   arrays     rows      searches and their lead
       {{400}, 8,    kQuick,    kFilters, kNoRows,  {}},
       {{400}, 8,    kUsual,    kFew,     kNoRows,  {{kSmall}}},
       {{640}, 16,   kUsual,    kMany,    kHasty,   {{kGreedy}}},
-      {{640}, 32,   kUsual,    kMany,    kCareful, {{kEager, kGreedy}, 64}},
-      {{640}, 32,   kUsual,    kMany,    kCareful, {{kPaired, kGreedy}, 64}},
+      {{640}, 32,   kUsual,    kMany,    kHasty,   {{kEager, kGreedy}, 64}},
+      {{640}, 32,   kUsual,    kMany,    kPatient, {{kPaired, kGreedy}, 64}},
       {{640}, 32,   kUsual,    kMany,    kPatient, {{kRoomy, kGreedy}, 64}},
       {{640}, 64,   kUsual,    kMany,    kPatient, {{kShallow, kRoomy, kGreedy}, 8}},
       {{800}, 128,  kUsual,    kAll,     kPatient, {{kDeep, kRoomy, kGreedy}, 8}},
