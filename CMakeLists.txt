@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(hufblock VERSION 1.1.0 DESCRIPTION "Block-parallel SIMD Huffman compressor" LANGUAGES C CXX)
+project(hufblock VERSION 1.2.0 DESCRIPTION "Block-parallel SIMD Huffman compressor" LANGUAGES C CXX)
 
 if(PROJECT_IS_TOP_LEVEL)
   option(BUILD_TESTING "Build the tests and benchmarks" ON)

@@ -74,18 +74,19 @@ typedef struct hufblock_context hufblock_context;
  * outlive them. */
 typedef struct hufblock_base hufblock_base;
 
-/* What compressing has done with a base. The progress callback may read the first two. The others are set when the
- * frame is complete. */
+/* What compressing has done with a base. To find data that has moved, the library may first have to read the base and
+ * build an index of it. The progress callback may read `indexed` and `to_index` to follow that; they are equal while no
+ * index is being built. `taken` and `saved` are set when the frame is complete. */
 typedef struct hufblock_base_report {
-  uint64_t indexed;  /* while an index of the base is built: the bytes so far... */
-  uint64_t to_index; /* ...and in all; the two are equal at other times */
-  uint64_t taken;    /* the original bytes that are coded against the base; 0 if the output does not need it */
+  uint64_t indexed;  /* the bytes of the base that have been indexed so far */
+  uint64_t to_index; /* the bytes of the base that are to be indexed */
+  uint64_t taken;    /* the original bytes that are coded against the base; 0 if the output does not need the base */
   uint64_t saved;    /* an estimate of how many more bytes the output would have without the base */
 } hufblock_base_report;
 
 /* Start from HUFBLOCK_OPTIONS_INIT. Zero is the default of every other field, and later releases only append
- * fields. Within a release, compressed bytes depend on the input, block_size, effort, filter, width, level,
- * compat and the base alone. */
+ * fields. Within a release, the compressed bytes depend only on the input, block_size, effort, filter, width, level,
+ * compat, the base and input_name. They do not depend on the CPU, the kernel or the number of threads. */
 typedef struct hufblock_options {
   uint32_t struct_size; /* sizeof(hufblock_options) as the caller was compiled */
   uint32_t threads;     /* 0: all that CPU affinity and cgroup quotas allow; 1: the calling thread alone */
@@ -100,11 +101,11 @@ typedef struct hufblock_options {
    * While the call waits on a descriptor, the last numbers come again every 0.1 s. A non-zero result cancels. */
   int (*progress)(void* user, uint64_t bytes_in, uint64_t bytes_out);
   void* progress_user;
-  uint32_t level;            /* 1 (fastest) to 9 (smallest); 0: from effort, whose values stand for 3, 1 and 9 */
-  uint32_t compat;           /* 1 or 2: write only what release 1.0 or 1.1 can read; 0: use every method */
+  uint32_t level;            /* 1 (fastest) to 9 (smallest); 0: by `effort`, whose default is 3, fast 1 and best 9 */
+  uint32_t compat;           /* 1: write only what release 1.0 can read; 2: the same for 1.1; 0: use every method */
   const hufblock_base* base; /* what is compressed against a base can be decompressed only with that base */
   const char* input_name;    /* the input's path: with a folder for a base, it chooses the file of the same name */
-  hufblock_base_report* base_report; /* filled in by compressing with a base; each call at a time needs its own */
+  hufblock_base_report* base_report; /* filled in by compressing with a base; concurrent calls must not share one */
 } hufblock_options;
 
 #define HUFBLOCK_OPTIONS_INIT \
@@ -113,7 +114,7 @@ typedef struct hufblock_options {
 HUFBLOCK_API hufblock_status hufblock_context_create(hufblock_context** context);
 HUFBLOCK_API void hufblock_context_free(hufblock_context* context);
 
-/* The library's version, such as "1.0.0". */
+/* The library's version, such as "1.2.0". */
 HUFBLOCK_API const char* hufblock_version(void);
 
 /* The kernel that `options` selects, and the number of threads that would now compress a long input from one descriptor
@@ -174,7 +175,8 @@ HUFBLOCK_API hufblock_sink hufblock_sink_stream(int (*write)(void*, const void*,
  * several threads at once. After a failure the output may have gaps, so use it for a file that nobody sees yet. */
 HUFBLOCK_API hufblock_sink hufblock_sink_random(int (*write_at)(void*, uint64_t, const void*, size_t), void* user);
 
-/* ---- Bases. One is plain content, or hufblock data that needs no base itself. It is read by ranges. ---- */
+/* ---- Bases. A base is either plain content, or hufblock data that needs no base itself. The library reads the parts
+ * that it needs, so a base may be larger than memory. ---- */
 
 /* The source must be able to seek, and stays in use until the base is freed. Output records `name` and the size. */
 HUFBLOCK_API hufblock_status hufblock_base_open(const hufblock_source* source, const char* name, hufblock_base** base);
@@ -207,8 +209,9 @@ HUFBLOCK_API hufblock_status hufblock_salvage(const hufblock_source* source, con
                                               void (*lost)(void* user, uint64_t offset, uint64_t length), void* user,
                                               int* damaged, const hufblock_options* options);
 
-/* The same, and `unconfirmed` gets, in order, the ranges that were written from intact blocks for which their frame's
- * index and footer do not vouch. Those may be from another version of the file. Either callback may be null. */
+/* The same, with a second callback. `unconfirmed` gets, in order, the ranges whose blocks were intact and were written,
+ * but could not be checked against their frame's index and footer. Such blocks may come from another version of the
+ * file. Either callback may be null. */
 HUFBLOCK_API hufblock_status hufblock_salvage_checked(const hufblock_source* source, const hufblock_sink* sink,
                                                       void (*lost)(void* user, uint64_t offset, uint64_t length),
                                                       void (*unconfirmed)(void* user, uint64_t offset, uint64_t length),
@@ -237,14 +240,15 @@ typedef struct hufblock_reader hufblock_reader;
 
 HUFBLOCK_API hufblock_status hufblock_reader_open(const hufblock_source* source, const hufblock_options* options,
                                                   hufblock_reader** reader);
-/* May give fewer bytes than `capacity`; unless that is 0, *size == 0 means the verified end.
- * All good bytes come before an error. A stream is read on the calling thread, and only when there is nothing to give.
- */
+/* May give fewer bytes than `capacity`. If `capacity` is not 0, *size == 0 means that the input has ended and has been
+ * verified. All good bytes are given before an error is reported. A source that is a stream is read on the calling
+ * thread, and only when no decoded bytes are waiting. */
 HUFBLOCK_API hufblock_status hufblock_reader_read(hufblock_reader* reader, void* dst, size_t capacity, size_t* size);
 HUFBLOCK_API void hufblock_reader_free(hufblock_reader* reader);
 
-/* ---- Pushing decoder, for input that arrives in pieces. It decodes on the calling thread, and holds one block at
- * most. After a failure, every later call fails the same way. ---- */
+/* ---- Pushing decoder, for input that arrives in pieces, as from a socket. The caller hands it each piece, so it never
+ * waits for input. It decodes on the calling thread, holds one block at most, and does not read HFMN. After a failure,
+ * every later call fails the same way. ---- */
 
 typedef struct hufblock_decoder hufblock_decoder;
 
@@ -255,18 +259,19 @@ typedef enum hufblock_decoder_state {
 } hufblock_decoder_state;
 
 typedef struct hufblock_decoded {
-  size_t src_used;
-  size_t dst_size; /* 0 unless the state is HUFBLOCK_DECODER_AGAIN */
+  size_t src_used; /* the bytes that were taken from the start of src */
+  size_t dst_size; /* the bytes that were written to dst; 0 unless the state is HUFBLOCK_DECODER_AGAIN */
   hufblock_decoder_state state;
 } hufblock_decoded;
 
 HUFBLOCK_API hufblock_status hufblock_decoder_open(const hufblock_options* options, hufblock_decoder** decoder);
-/* Takes input until there is content to give or a frame ends. Content comes from one block at a time, as soon as that
- * has arrived and passed its checksum, so all good bytes come before an error. With a `capacity` of 0 it stops at the
- * next content. */
+/* Takes input until there is content to give or a frame ends. A block's content is given as soon as the whole block has
+ * arrived and passed its checksum, so all good bytes are given before an error is reported. With a `capacity` of 0, it
+ * takes input until content is ready and then answers HUFBLOCK_DECODER_AGAIN, so that room can be found later. */
 HUFBLOCK_API hufblock_status hufblock_decoder_decode(hufblock_decoder* decoder, const void* src, size_t src_size,
                                                      void* dst, size_t capacity, hufblock_decoded* result);
-/* Says that no input follows what was taken. Fails unless that ends with a whole frame, or with zeros after one. */
+/* Tells the decoder that the input has ended. Call it once the state is HUFBLOCK_DECODER_NEEDS_INPUT or
+ * HUFBLOCK_DECODER_FRAME_END. It fails unless the input ends with a whole frame, or with zeros after one. */
 HUFBLOCK_API hufblock_status hufblock_decoder_finish(hufblock_decoder* decoder);
 HUFBLOCK_API void hufblock_decoder_free(hufblock_decoder* decoder);
 

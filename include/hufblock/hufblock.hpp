@@ -97,7 +97,7 @@ inline Totals compress_hfmn(const Source& source, const Sink& sink, const Option
 }
 
 // Returns whether anything was damaged. A lost length may be HUFBLOCK_UNKNOWN_LENGTH. `unconfirmed` gets the ranges
-// that were written although no index vouches for them.
+// that were written from intact blocks, but could not be checked against their frame's index.
 [[nodiscard]] inline bool salvage(const Source& source, const Sink& sink, const LostCallback& lost,
                                   const LostCallback& unconfirmed, const Options& options) {
   detail::Call call(options, &source, &sink);
@@ -214,7 +214,8 @@ class Decoder {
     session_->call.check(hufblock_decoder_open(session_->call.options(), &session_->handle));
   }
 
-  // Call it with what is left of `src` until the state is HUFBLOCK_DECODER_NEEDS_INPUT.
+  // The result tells how much of `src` was taken and how much of `dst` was filled. Call it again with the rest of
+  // `src` until the state is HUFBLOCK_DECODER_NEEDS_INPUT.
   [[nodiscard]] Decoded decode(Bytes src, MutableBytes dst) {
     Decoded result{};
     session_->call.check(
