@@ -43,7 +43,7 @@ FSSPEC_OPTIONS = ("asynchronous", "loop", "use_listings_cache", "listings_expiry
 BUFFERING = {"block_size", "cache_type", "cache_options"}
 
 # The keywords of open() that do not go to the store. A base is among them, so that it is refused and not ignored.
-OWN_KEYWORDS = FileOptions.__optional_keys__ - {"block_size"}
+_OWN_KEYWORDS = FileOptions.__optional_keys__ - {"block_size"}
 
 
 class ContentFile(io.BufferedReader):
@@ -167,7 +167,7 @@ class HufblockFileSystem(ArchiveTree):
 
     def _open(self, path: str, mode: str = "rb", autocommit: bool = True, **kwargs: Any) -> Any:
         action, _ = parse_mode(mode)
-        own = {name: kwargs.pop(name) for name in OWN_KEYWORDS if name in kwargs}
+        own = {name: kwargs.pop(name) for name in _OWN_KEYWORDS if name in kwargs}
         options = parse_options(cast(Options, self._keywords | own))
         keywords = {name: value for name, value in kwargs.items() if value is not None}
         if action == "r":
@@ -270,7 +270,7 @@ class HufblockFileSystem(ArchiveTree):
         if not is_local_archive(os.fspath(lpath)):
             super().put_file(lpath, rpath, callback=callback, mode=mode, **kwargs)
             return
-        keywords = {name: value for name, value in kwargs.items() if name not in OWN_KEYWORDS}
+        keywords = {name: value for name, value in kwargs.items() if name not in _OWN_KEYWORDS}
         with OwnFile(lpath) as file:
             with naming(os.fspath(lpath)):
                 open_archive(file, _core.Options())  # a cut file must not replace a whole one

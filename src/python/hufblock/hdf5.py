@@ -32,7 +32,7 @@ class Hufblock(object if h5py is None else h5py.filters.FilterRefBase):  # type:
         self.filter_options = (operator.index(level),)
 
 
-def register() -> None:
+def _register() -> None:
     """Hand the filter to h5py's own HDF5, which leaves the plugin path and every other HDF5 in the process alone."""
     get_class = ctypes.CDLL(os.path.join(PLUGIN_PATH, "libh5hufblock.so")).H5PLget_plugin_info
     get_class.restype = ctypes.c_void_p
@@ -40,4 +40,4 @@ def register() -> None:
 
 
 if h5py is not None:
-    register()
+    _register()
