@@ -3,6 +3,7 @@
 // An input is two bytes of options and then steps of five bytes. A step adds something new to the base, or adds a part
 // of the base to the content, perhaps changed.
 #include "fuzz/expect.hpp"
+#include "fuzz/sampling.hpp"
 #include "reference/checkpoints.hpp"
 #include "support/text.hpp"
 
@@ -23,8 +24,8 @@ Data fresh(uint8_t kind, size_t size, uint8_t seed) {
   return data;
 }
 
-void take_step(const uint8_t* step, Data& old, Data& content) {
-  const size_t size = size_t{step[1]} << step[0] / 16 % 9;
+void take_step(const uint8_t* step, size_t divisor, Data& old, Data& content) {
+  const size_t size = (size_t{step[1]} << step[0] / 16 % 9) / divisor;
   const uint8_t kind = step[0] % 16;
   if (kind < 6) return frames::append(old, fresh(kind, size, step[2]));
   if (kind == 6) return frames::append(content, fresh(step[3] % 6, size, step[2]));
@@ -41,10 +42,13 @@ void take_step(const uint8_t* step, Data& old, Data& content) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static Context context;
   if (size < 2) return 0;
+  // Some searches need tens of KiB, but most runs are scaled down, to be quick.
+  samples::Random dice = dice_of(data, size);
+  const size_t divisor = dice.below(6) == 0 ? 1 : 16;
   Data old;
   Data content;
-  for (size_t at = 2; at + kStepSize <= size && old.size() + content.size() < kMostBytes; at += kStepSize) {
-    take_step(data + at, old, content);
+  for (size_t at = 2; at + kStepSize <= size && old.size() + content.size() < kMostBytes / divisor; at += kStepSize) {
+    take_step(data + at, divisor, old, content);
   }
 
   const Base base(Source::memory(old), "old");
@@ -57,6 +61,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   expect(file.output.size() <= compress_bound(content.size()), "the archive is within the bound");
   expect(unpacked(Source::memory(file.output), options).gave(content), "the content comes back");
 
+  if (dice.below(4) != 0) return 0;
   const Data archive = compress(old, {.threads = 1, .block_size = 20000, .level = 1});
   const Base packed_base(Source::memory(archive), "old");
   options.base = &packed_base;

@@ -9,8 +9,11 @@ std::vector<std::vector<uint8_t>> rearrangements() {
     for (const uint8_t change : {9, 10, 11, 12}) {
       const auto make = static_cast<uint8_t>(0x80 + kind);
       const auto take = static_cast<uint8_t>(0x80 + change);
-      seeds.push_back(
-          {200, 2, make, 180, 1, 0, 0, make, 180, 2, 0, 0, take, 150, 128, 0, 34, 6, 3, 0, 4, 0, take, 150, 0, 0, 2});
+      // Only some inputs run at their full size, so each comes with several sizes of block.
+      for (uint8_t block = 200; block < 206; ++block) {
+        seeds.push_back({block, 2, make, 180, 1, 0, 0, make, 180,  2,   0, 0, take, 150,
+                         128,   0, 34,   6,   3, 0, 4, 0,    take, 150, 0, 0, 2});
+      }
     }
   }
   return seeds;

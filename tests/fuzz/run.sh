@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Builds the fuzzers with ASan and UBSan, and runs each for SECONDS. A TARGET is the NAME of a NAME_fuzzer.cpp here;
-# the default is all. Corpora and crashing inputs stay in build-sanitize/tests/fuzz.
-# With --coverage in place of SECONDS, it prints how many lines of each source file those corpora reach.
+# Builds the fuzzers with ASan and UBSan, and runs each for SECONDS of CPU time. A TARGET is the NAME of a
+# NAME_fuzzer.cpp here; the default is all. With --coverage in place of SECONDS, it prints how many lines of each source
+# file their corpora reach. README.md in this folder tells more.
 set -euo pipefail
 # shellcheck source=tools/common.sh
 source "$(dirname -- "$(readlink -f -- "$0")")/../../tools/common.sh"
@@ -14,17 +14,20 @@ targets=("${@:2}")
 if ((${#targets[@]} == 0)); then
   for file in "$root"/tests/fuzz/*_fuzzer.cpp; do targets+=("$(basename -- "$file" _fuzzer.cpp)"); done
 fi
-corpora=$sanitize_build/tests/fuzz/corpus
+corpora=$(realpath -m -- "${HUFBLOCK_FUZZ_CORPUS:-$root/build-corpus}")
+read -ra fuzzer_options <<<"${HUFBLOCK_FUZZ_OPTIONS:-}"
 
-# run_fuzzer TARGET OPTION...: adds the seeds to the corpus, and runs the fuzzer that is in the current folder on it.
+# run_fuzzer TARGET SECONDS [OPTION...]: adds the seeds to the corpus, and runs the fuzzer in the current folder on it.
 run_fuzzer() {
   local target=$1 seeds=./$1_seeds
   [[ -x $seeds ]] || seeds=./seeds
   mkdir -p "$corpora/$target"
   LLVM_PROFILE_FILE=seeds.unused "$seeds" "$corpora/$target"
-  if ! "./${target}_fuzzer" "${@:2}" -timeout=30 -artifact_prefix="$PWD/$target-" "$corpora/$target" 2>"$target.log"; then
+  printf '%s: ' "$target"
+  if ! "$root/tests/fuzz/for_cpu_time.sh" "$2" "$target.log" "./${target}_fuzzer" "${@:3}" "${fuzzer_options[@]}" \
+    -artifact_prefix="$corpora/$target-" "$corpora/$target"; then
     tail -n 60 "$target.log" >&2
-    echo "$target: FAILED; the whole log is $PWD/$target.log" >&2
+    echo "FAILED; the whole log is $PWD/$target.log" >&2
     exit 1
   fi
 }
@@ -33,10 +36,7 @@ fuzz() {
   configure_sanitized
   cmake --build "$sanitize_build" --target "${targets[@]/%/_fuzzer}"
   cd "$sanitize_build/tests/fuzz"
-  for target in "${targets[@]}"; do
-    run_fuzzer "$target" -max_total_time="$1"
-    echo "$target: $(grep DONE "$target.log")"
-  done
+  for target in "${targets[@]}"; do run_fuzzer "$target" "$1"; done
 }
 
 # Counting lines would slow the fuzzers, so a build of its own replays their corpora.
@@ -46,7 +46,7 @@ report_coverage() {
   cmake --build "$build" --target "${targets[@]/%/_fuzzer}"
   cd "$build/tests/fuzz"
   for target in "${targets[@]}"; do
-    LLVM_PROFILE_FILE=$target.profraw run_fuzzer "$target" -runs=0
+    LLVM_PROFILE_FILE=$target.profraw run_fuzzer "$target" 86400 -runs=0 # it ends when it has read the corpus
     programs+=(--object "${target}_fuzzer")
   done
   llvm-profdata merge --sparse "${targets[@]/%/.profraw}" --output all.profdata

@@ -3,6 +3,7 @@
 #include "container/frames.hpp"
 #include "format/golden.hpp"
 #include "fuzz/seed_folder.hpp"
+#include "support/tables.hpp"
 
 using namespace harness;
 using frames::join;
@@ -22,6 +23,7 @@ std::vector<Data> seeds() {
   const Data nested = frames::frame({frames::block(tiny_blocks, 0, 6), frames::block(empty, tiny_blocks.size(), 6)});
   std::vector<Data> all = {
       empty, text, mixed, compress(ramp, small_blocks), tiny_blocks, nested, join({text, empty, tiny_blocks}), ramp};
+  all.push_back(compress(samples::bytes_of_text(samples::saved_as(samples::readings(300, 1)))));
   for (const golden::File& file : golden::files()) {
     if (file.result != "corrupt" && file.bytes.size() <= 600) all.push_back(file.bytes);
   }
