@@ -64,7 +64,6 @@ size_t filter(unsigned flags, size_t value_count, const unsigned* values, size_t
               void** buffer) noexcept {
   try {
     Chunk chunk = code_chunk((flags & kReverseFlag) != 0, {*buffer, size}, Parameters::parse({values, value_count}));
-    if (chunk.size == 0) throw std::runtime_error("a chunk is empty");
     std::free(std::exchange(*buffer, chunk.memory.release()));
     *capacity = chunk.capacity;
     return chunk.size;

@@ -34,9 +34,11 @@ Parameters Parameters::parse(std::span<const unsigned> values) {
 }
 
 void Parameters::check_size(uint64_t size) const {
-  if (size >= least_size && size <= most_size) return;
-  throw std::runtime_error("a chunk holds " + std::to_string(size) + " bytes, but this dataset's have " +
-                           (least_size == most_size ? "" : "at most ") + std::to_string(most_size));
+  if (size < least_size || size > most_size) {
+    throw std::runtime_error("a chunk holds " + std::to_string(size) + " bytes, but this dataset's have " +
+                             (least_size == most_size ? "" : "at most ") + std::to_string(most_size));
+  }
+  require(size != 0, "a chunk is empty");  // HDF5 takes a result of no bytes for a failure
 }
 
 void describe_chunks(const Host& host, Id properties, Id type) {

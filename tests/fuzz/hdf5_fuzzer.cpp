@@ -130,6 +130,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     expect(!read || read == content, "a chunk has the content that the library finds");
   }
 
+  expect(!content.empty() || !filtered(0, {}, content), "an empty chunk, which could not be read, is not written");
   if (dice.below(4) != 0) return 0;  // writing takes far longer than reading
   const std::optional<Data> written_chunk = filtered(0, values, content);
   expect(written_chunk.has_value() == (allows(values, content.size()) && (values.empty() || values[0] <= 9)),
