@@ -35,6 +35,21 @@ plain::Features check_restored(const Data& original, const Options& options, con
   return decoder.features();
 }
 
+std::vector<Options> every_filter_width_and_effort() {
+  std::vector<Options> all;
+  for (const Effort effort : {Effort::fast, Effort::normal, Effort::best}) {
+    for (const Filter filter : {Filter::automatic, Filter::none, Filter::planes, Filter::floats, Filter::delta}) {
+      for (const uint32_t width : {0, 1, 2, 4, 8})
+        all.push_back({.threads = 1, .effort = effort, .filter = filter, .width = width});
+    }
+  }
+  return all;
+}
+
+void check_long_walk(const Options& options) {
+  check_restored(slow_walk((1 << 18) + 11, options.width == 0 ? 2 : options.width), options);
+}
+
 // Each shape in turn, at sizes that leave parts of elements.
 Data every_shape(size_t size_of_each, uint64_t seed) {
   Data data;
@@ -44,7 +59,8 @@ Data every_shape(size_t size_of_each, uint64_t seed) {
   return data;
 }
 
-void check_corpus_restored(uint32_t level) {
+// Each file of the corpus is cut off after `longest` bytes.
+void check_corpus_restored(uint32_t level, size_t longest = SIZE_MAX) {
   const std::filesystem::path corpus = samples::external_data() / "corpus";
   if (!std::filesystem::is_directory(corpus)) {
     WARN("skipped: there is no " << corpus);
@@ -52,26 +68,34 @@ void check_corpus_restored(uint32_t level) {
   }
   for (const auto& entry : std::filesystem::recursive_directory_iterator(corpus)) {
     CAPTURE(entry.path());
-    if (entry.is_regular_file()) check_restored(samples::read_file(entry.path()), {.threads = 1, .level = level});
+    if (!entry.is_regular_file()) continue;
+    Data start(std::min<size_t>(entry.file_size(), longest));
+    REQUIRE(
+        std::ifstream(entry.path(), std::ios::binary).read(reinterpret_cast<char*>(start.data()), start.size()).good());
+    check_restored(start, {.threads = 1, .level = level});
   }
 }
 
 }  // namespace
 
 TEST_CASE("the plain decoder restores what the library writes with every filter, width and effort") {
-  for (const Effort effort : {Effort::fast, Effort::normal, Effort::best}) {
-    for (const Filter filter : {Filter::automatic, Filter::none, Filter::planes, Filter::floats, Filter::delta}) {
-      for (const uint32_t width : {0, 1, 2, 4, 8}) {
-        const Options options{.threads = 1, .effort = effort, .filter = filter, .width = width};
-        for (const size_t size : {0, 1, 7, 63, 511, 513, 1031, 4099, 16391}) {
-          check_restored(samples::skewed(size, size), options);
-          check_restored(scattered(size, 100), options);
-          check_restored(slow_walk(size, width == 0 ? 4 : width), options);
-        }
-        check_restored(slow_walk((1 << 18) + 11, width == 0 ? 2 : width), options);
-      }
+  for (const Options& options : every_filter_width_and_effort()) {
+    for (const size_t size : {0, 1, 7, 63, 511, 513, 1031, 4099, 16391}) {
+      check_restored(samples::skewed(size, size), options);
+      check_restored(scattered(size, 100), options);
+      check_restored(slow_walk(size, options.width == 0 ? 4 : options.width), options);
     }
   }
+}
+
+TEST_CASE("the plain decoder restores more than a segment with each filter and with each width") {
+  const std::pair<Filter, uint32_t> ways[] = {
+      {Filter::automatic, 0}, {Filter::none, 1}, {Filter::planes, 2}, {Filter::floats, 4}, {Filter::delta, 8}};
+  for (const auto& [filter, width] : ways) check_long_walk({.threads = 1, .filter = filter, .width = width});
+}
+
+TEST_CASE("the plain decoder restores more than a segment with every filter, width and effort", "[.slow]") {
+  for (const Options& options : every_filter_width_and_effort()) check_long_walk(options);
 }
 
 TEST_CASE("the plain decoder restores data that changes its kind, across pieces, segments and blocks") {
@@ -109,10 +133,9 @@ TEST_CASE("the plain decoder restores tables, and meets every form of column and
   for (uint32_t seed = 0; seed < 14; ++seed) {
     met.merge(check_restored(samples::any_table(100000, seed), {.threads = 1, .level = 3 + seed % 7}));
   }
-  for (auto feature = static_cast<int>(Feature::rows); feature <= static_cast<int>(Feature::linked_choices);
-       ++feature) {
+  for (const Feature feature : plain::row_features()) {
     CAPTURE(feature);
-    CHECK(met.contains(static_cast<Feature>(feature)));
+    CHECK(met.contains(feature));
   }
 }
 
@@ -173,8 +196,8 @@ TEST_CASE("the plain decoder restores what is written against a base, and meets 
   }
 }
 
-TEST_CASE("the plain decoder restores the corpus") { check_corpus_restored(3); }
+TEST_CASE("the plain decoder restores the start of each file of the corpus") { check_corpus_restored(3, 40000); }
 
-TEST_CASE("the plain decoder restores the corpus at other levels", "[.slow]") {
-  for (const uint32_t level : {1, 6, 9}) check_corpus_restored(level);
+TEST_CASE("the plain decoder restores the whole corpus at several levels", "[.slow]") {
+  for (const uint32_t level : {1, 3, 6, 9}) check_corpus_restored(level);
 }

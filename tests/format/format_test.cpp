@@ -102,14 +102,97 @@ std::vector<Data> examples_in_document() {
   return examples;
 }
 
+struct Sealed {
+  Data file;
+  Outcome outcome;  // by the plain decoder
+};
+
 // The file of a block with this payload. Its checksum is that of whatever the payload holds, so it hides nothing.
-Data sealed(sealing::Payload payload, plain::Decoder& decoder) {
+Sealed sealed(sealing::Payload payload, plain::Decoder& decoder) {
   const bool has_tail = plain::needs_base(payload.kind);
   if (has_tail) sealing::mend_tail(payload.bytes, 0);
   Data content(payload.original_size);
-  outcome_of([&] { return content = decoder.decode_payload(payload.kind, payload.bytes, content.size()); });
+  const Outcome outcome =
+      outcome_of([&] { return content = decoder.decode_payload(payload.kind, payload.bytes, content.size()); });
   if (has_tail) sealing::mend_tail(payload.bytes, sealing::checksum_of(content));
-  return sealing::file(payload.kind, payload.bytes, content);
+  const Data file = sealing::file(payload.kind, payload.bytes, content);
+  // The payload's outcome is the file's, unless the payload has outgrown its block.
+  return {file, payload.bytes.size() <= content.size() ? outcome : plainly(file, decoder)};
+}
+
+// Either the golden files that hold some 60 MB each, or all the others.
+std::vector<golden::File> golden_files(bool largest) {
+  std::vector<golden::File> files = golden::files();
+  std::erase_if(files, [&](const golden::File& file) { return (file.content_size > 1 << 25) != largest; });
+  return files;
+}
+
+void check_plain_results(const std::vector<golden::File>& files) {
+  plain::Decoder decoder(golden::base());
+  for (const golden::File& file : files) {
+    CAPTURE(file.name);
+    const Outcome outcome = plainly(file.bytes, decoder);
+    CHECK(outcome.result == file.result);
+    CHECK(outcome.message == (file.is_good() ? "" : file.shows));
+  }
+}
+
+void check_library_results(const std::vector<golden::File>& files) {
+  // In these the fault is in a block that no range touches, so random access may give the intact block before it.
+  const std::set<std::string> without_content = {"corrupt-stored-empty.hfb", "corrupt-coded-empty.hfb",
+                                                 "corrupt-metadata-checksum.hfb", "corrupt-metadata-tag.hfb",
+                                                 "corrupt-metadata-offset.hfb"};
+  const std::vector<Options> kernels = every_kernel();
+  for (const golden::File& file : files) {
+    for (const Options& options : kernels) {
+      for (const auto& way : kWays) {
+        const Outcome outcome = outcome_of([&] { return way.second(file.bytes, options_for(file, options)); });
+        CAPTURE(file.name, options.kernel, way.first, outcome.message);
+        const bool unseen = way.first == "random access" && without_content.contains(file.name);
+        if (!unseen || outcome.result != good(bytes_of("hello, "))) CHECK(outcome.result == file.result);
+        if (file.result == "corrupt" && file.shows != "wrong checksum" && file.shows != "wrong body check") {
+          CHECK_FALSE(blames_checksum(outcome));
+        }
+      }
+    }
+  }
+}
+
+// Mutates the first block of each good golden file, for as many rounds as decode about this many bytes.
+void check_mutations(size_t bytes_for_each_file) {
+  REQUIRE(blames_checksum(outcome_of([&] { return in_one_shot(golden::read("corrupt-coded-checksum.hfb"), {}); })));
+  const std::vector<Options> kernels = every_kernel();
+  plain::Decoder decoder(golden::base());
+  samples::Random random(1);
+  std::map<uint8_t, size_t> accepted, refused;
+  for (const golden::File& source : golden::files()) {
+    const std::vector<Data> blocks = frames::blocks_of(source.bytes);
+    if (!source.is_good() || blocks.empty()) continue;
+    const sealing::Payload intact(blocks[0]);
+    if (intact.kind == plain::kStored || intact.kind >= 0x80 || intact.original_size > 1 << 18) continue;
+
+    // Even a tiny block takes about as long to check as 4 KiB do.
+    const size_t rounds = 1 + bytes_for_each_file / (intact.original_size + 4096);
+    for (size_t round = 0; round < rounds; ++round) {
+      sealing::Payload payload = intact;
+      for (uint64_t changes = 1 + random.below(2); changes > 0; --changes) mutate(payload.bytes, random);
+      const Sealed mutant = sealed(payload, decoder);
+      const Outcome& expected = mutant.outcome;
+      ++(expected.message.empty() ? accepted : refused)[payload.kind];
+      for (const Options& options : kernels) {
+        const Outcome outcome = outcome_of([&] { return in_one_shot(mutant.file, options_for(source, options)); });
+        CAPTURE(source.name, round, options.kernel, expected.message, outcome.message);
+        // A block that lacks its base may also break a rule, and then either fault may be reported.
+        if (expected.result == "base" && outcome.result == "corrupt") continue;
+        REQUIRE(outcome.result == expected.result);
+        REQUIRE_FALSE(blames_checksum(outcome));
+      }
+    }
+  }
+  for (const uint8_t kind : {plain::kCoded, plain::kExtended, plain::kAgainstBase, plain::kRows}) {
+    CHECK(accepted[kind] > 50);
+    CHECK(refused[kind] > 50);
+  }
 }
 
 }  // namespace
@@ -124,34 +207,47 @@ TEST_CASE("the manifest lists every golden file") {
 }
 
 TEST_CASE("the plain decoder reads good golden files, and refuses bad ones for the rule that they break") {
-  plain::Decoder decoder(golden::base());
-  for (const golden::File& file : golden::files()) {
-    CAPTURE(file.name);
-    const Outcome outcome = plainly(file.bytes, decoder);
-    CHECK(outcome.result == file.result);
-    CHECK(outcome.message == (file.is_good() ? "" : file.shows));
+  check_plain_results(golden_files(false));
+}
+
+TEST_CASE("the golden files have every form and rule of rows, both from the generator and from the encoder") {
+  for (const char* source : {"good-rows-", "good-encoder-"}) {
+    CAPTURE(source);
+    plain::Decoder decoder(golden::base());
+    for (const golden::File& file : golden::files()) {
+      if (file.has_in_name(source) && file.content_size < 1 << 17) decoder.decode_file(file.bytes);
+    }
+    CHECK(std::ranges::includes(decoder.features(), plain::row_features()));
   }
 }
 
 TEST_CASE("the library gives each golden file its result, on every kernel and by every way to read") {
-  // In these the fault is in a block that no range touches, so random access may give the intact block before it.
-  const std::set<std::string> without_content = {"corrupt-stored-empty.hfb", "corrupt-coded-empty.hfb",
-                                                 "corrupt-metadata-checksum.hfb", "corrupt-metadata-tag.hfb",
-                                                 "corrupt-metadata-offset.hfb"};
-  const std::vector<Options> kernels = every_kernel();
-  for (const golden::File& file : golden::files()) {
-    for (const Options& options : kernels) {
-      for (const auto& way : kWays) {
-        const Outcome outcome = outcome_of([&] { return way.second(file.bytes, options_for(file, options)); });
-        CAPTURE(file.name, options.kernel, way.first, outcome.message);
-        const bool unseen = way.first == "random access" && without_content.contains(file.name);
-        if (!unseen || outcome.result != good(bytes_of("hello, "))) CHECK(outcome.result == file.result);
-        if (file.result == "corrupt" && file.shows != "wrong checksum" && file.shows != "wrong body check") {
-          CHECK_FALSE(blames_checksum(outcome));
-        }
-      }
-    }
-  }
+  check_library_results(golden_files(false));
+}
+
+TEST_CASE("the library reads the golden files that fill the largest block") {
+  const std::vector<golden::File> files = golden_files(true);
+  CHECK(files.size() == 2);
+  for (const golden::File& file : files) CHECK(good(in_one_shot(file.bytes, {.threads = 1})) == file.result);
+}
+
+TEST_CASE("every reader reads the golden files that fill the largest block", "[.slow]") {
+  check_plain_results(golden_files(true));
+  check_library_results(golden_files(true));
+}
+
+TEST_CASE("a block of an unknown kind is unsupported only if it is whole and obeys the rules for data") {
+  const auto check = [](const Data& file, const char* result) {
+    plain::Decoder decoder;
+    CHECK(plainly(file, decoder).result == result);
+    CHECK(outcome_of([&] { return as_stream(file, {.threads = 1}); }).result == result);
+  };
+  const Data payload(9, 'x');
+  const Data whole = frames::frame({sealing::block(0x05, payload, 9, 0)});
+  check(whole, "unsupported");
+  check(Data(whole.begin(), whole.begin() + 8 + 32 + 8), "truncated");
+  check(frames::frame({sealing::block(0x05, payload, 8, 0)}), "corrupt");
+  check(frames::frame({sealing::block(0x05, payload, 9, 0, 1)}), "corrupt");
 }
 
 TEST_CASE("without its base, a good block against one is the base's fault") {
@@ -168,11 +264,12 @@ TEST_CASE("small files that claim huge sizes, counts or depths are refused under
     ++count;
     CAPTURE(file.name);
     const Options options = options_for(file, {.threads = 1});
-    CHECK(holds_under_caps([&] {
-      return std::ranges::all_of(kWays, [&](const auto& way) {
-        return outcome_of([&] { return way.second(file.bytes, options); }).result == file.result;
-      });
-    }));
+    // Each way has a process of its own, since AddressSanitizer holds on to the memory that the one before has freed.
+    for (const auto& way : kWays) {
+      CAPTURE(way.first);
+      CHECK(holds_under_caps(
+          [&] { return outcome_of([&] { return way.second(file.bytes, options); }).result == file.result; }));
+    }
   }
   CHECK(count >= 30);
 
@@ -222,36 +319,8 @@ TEST_CASE("the document's examples decode to what it says") {
   CHECK(hufblock::decompress(file, {.base = &base}) == content);
 }
 
-TEST_CASE("the library and the plain decoder agree on mutated payloads") {
-  REQUIRE(blames_checksum(outcome_of([&] { return in_one_shot(golden::read("corrupt-coded-checksum.hfb"), {}); })));
-  const std::vector<Options> kernels = every_kernel();
-  plain::Decoder decoder(golden::base());
-  samples::Random random(1);
-  std::map<uint8_t, size_t> accepted, refused;
-  for (const golden::File& source : golden::files()) {
-    const std::vector<Data> blocks = frames::blocks_of(source.bytes);
-    if (!source.is_good() || blocks.empty()) continue;
-    const sealing::Payload intact(blocks[0]);
-    if (intact.kind == plain::kStored || intact.kind >= 0x80 || intact.original_size > 1 << 18) continue;
+TEST_CASE("the library and the plain decoder agree on mutated payloads") { check_mutations(3 << 17); }
 
-    for (size_t round = 0; round < (intact.original_size > 1 << 15 ? 15 : 200); ++round) {
-      sealing::Payload payload = intact;
-      for (uint64_t changes = 1 + random.below(2); changes > 0; --changes) mutate(payload.bytes, random);
-      const Data file = sealed(payload, decoder);
-      const Outcome expected = plainly(file, decoder);
-      ++(expected.message.empty() ? accepted : refused)[payload.kind];
-      for (const Options& options : kernels) {
-        const Outcome outcome = outcome_of([&] { return in_one_shot(file, options_for(source, options)); });
-        CAPTURE(source.name, round, options.kernel, expected.message, outcome.message);
-        // A block that lacks its base may also break a rule, and then either fault may be reported.
-        if (expected.result == "base" && outcome.result == "corrupt") continue;
-        REQUIRE(outcome.result == expected.result);
-        REQUIRE_FALSE(blames_checksum(outcome));
-      }
-    }
-  }
-  for (const uint8_t kind : {plain::kCoded, plain::kExtended, plain::kAgainstBase, plain::kRows}) {
-    CHECK(accepted[kind] > 200);
-    CHECK(refused[kind] > 200);
-  }
+TEST_CASE("the library and the plain decoder agree on many more mutated payloads", "[.slow]") {
+  check_mutations(1 << 23);
 }

@@ -18,6 +18,7 @@ struct File {
   std::string result;
   std::string shows;
   Data bytes;
+  size_t content_size;  // 0 unless it is good
 
   [[nodiscard]] bool is_good() const { return result.starts_with("good"); }
   [[nodiscard]] bool has_in_name(const char* word) const { return name.find(word) != std::string::npos; }
@@ -29,10 +30,11 @@ inline std::vector<File> files() {
   if (!std::getline(manifest, shows)) throw std::runtime_error("the golden files have no manifest");
   std::vector<File> files;
   while (std::getline(manifest >> name >> result >> size >> hash >> std::ws, shows)) {
+    const size_t content_size = result == "good" ? std::stoull(size) : 0;
     if (result == "good") result.append(" ").append(size).append(" ").append(hash);
     // Release 1.0 refused a zero after the last frame. Its file for that is now good.
     if (name == "corrupt-trailing-byte.hfb") result = readers::good(readers::bytes_of("hello, world"));
-    files.push_back({name, result, shows, read(name)});
+    files.push_back({name, result, shows, read(name), content_size});
   }
   return files;
 }

@@ -70,7 +70,6 @@ void read_block(Decoder& decoder, Input& input, Frame& frame) {
   const Bytes header = input.take(32);
   require(passes_check(header, 4), "wrong block header check");
   const bool metadata = kind >= 0x80;
-  require(metadata || is_known(kind), "unknown kind", Fault::unsupported);
 
   const uint64_t original_size = field(header, 4, 4);
   const uint64_t payload_size = field(header, 8, 4);
@@ -88,6 +87,7 @@ void read_block(Decoder& decoder, Input& input, Frame& frame) {
   require(offset == frame.content.size(), "wrong offset");
 
   const Bytes payload = input.take(payload_size);
+  require(metadata || is_known(kind), "unknown kind", Fault::unsupported);
   if (metadata) {
     require(field(header, 20, 8) == xxh3(payload, offset), "wrong checksum");
   } else {

@@ -45,7 +45,7 @@ enum class Feature {
   alone_stretch,
   same_stretch,
   difference_stretch,
-  // Release 1.1 does not have these either. The forms and the rules are in the order of their numbers.
+  // Release 1.1 does not have these either.
   rows,
   sized_text,
   marked_text,
@@ -66,6 +66,18 @@ enum class Feature {
   linked_choices,
 };
 using Features = std::set<Feature>;
+
+// For the forms and the rules, whose features are in the order of their numbers.
+inline Feature feature_after(Feature first, unsigned steps) {
+  return static_cast<Feature>(static_cast<unsigned>(first) + steps);
+}
+
+// All that row segments brought.
+inline Features row_features() {
+  Features all = {Feature::rows};
+  while (*all.rbegin() != Feature::linked_choices) all.insert(feature_after(*all.rbegin(), 1));
+  return all;
+}
 
 class Decoder {
  public:

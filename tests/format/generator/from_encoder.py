@@ -75,6 +75,30 @@ def of_release_1_1() -> Iterator[Job]:
     yield Job("base", "written by hufblock_compress against a base", revised, against_base=True)
 
 
+def orders(count: int) -> bytes:
+    """A table with a column for each rule of numbers and of choices."""
+    dice = iter(noise(16 * count, "orders"))
+    names = [bytes(97 + c % 26 for c in noise(4 + n % 9, f"name {n}")) for n in range(256)]
+    prices = list(accumulate(unpacked(noise(2 * 80, "prices"), 2)))
+    lines = []
+    speed = distance = steady = stage = grade = 0
+    for n in range(count):
+        speed += next(dice) % 3
+        distance += 50 * n + speed
+        start = 251 * next(dice) + next(dice)
+        steady = next(dice) % 12 if next(dice) < 25 else steady
+        stage = (stage + 1 if next(dice) > 8 else next(dice)) % 23
+        item = next(dice) % 60
+        visitor = n // 6 + next(dice) % 3
+        grade = (grade + next(dice) % 7 - 3) % len(prices)
+        fields = [b"%d" % number for number in (distance, start, start + next(dice) % 4, prices[grade])]
+        fields += [names[k] for k in (steady, stage, item, 100 + item // 2, visitor)]
+        fields.append(b"%s-%d/%s" % (names[next(dice) % 9], next(dice) * 37, names[next(dice) % 7]))
+        fields.append(bytes(97 + c % 26 for c in noise(3 + next(dice) % 5, f"note {n}")))
+        lines.append(b",".join(fields) + b"\n")
+    return b"".join(lines)
+
+
 def of_release_1_2() -> Iterator[Job]:
     chances = list(enumerate(noise(700, "rows")))
     towns = [b"Aberdeen", b"Bath", b'"Stoke, on Trent"', b"York"]
@@ -89,7 +113,11 @@ def of_release_1_2() -> Iterator[Job]:
             % (5000 + 2 * n, c % 3, c % 7, 3000 + n * c, b',"ok":true' * (c % 2))
             for n, c in chances
         ),
+        "orders": orders(900),
     }
-    for level, name in (3, "table"), (9, "json"):
+    for level, name in (3, "table"), (9, "json"), (9, "orders"):
         shows = f"written by hufblock_compress at level {level}"
         yield Job(f"level-{level}-{name}", shows, originals[name], level=level)
+    yield Job(
+        "rows-base", "rows written by hufblock_compress against a base", OLD + originals["table"], against_base=True
+    )

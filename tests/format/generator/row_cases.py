@@ -3,11 +3,24 @@
 from collections.abc import Iterator
 
 from against_base import alone, base_block, same
+from arrays import dictionary, one_field, planes
 from base_cases import OLD
 from container import Cases, File, extended, extended_block, frame, rows_block
 from matches import Sequence, matches
 from originals import noise, text
-from payload import Segment, header, joined, little, of_pieces, old_table, optimal_lengths, run, segment, stored
+from payload import (
+    Segment,
+    header,
+    joined,
+    little,
+    of_pieces,
+    old_table,
+    optimal_lengths,
+    run,
+    segment,
+    stored,
+    unpacked,
+)
 from payload import huffman as huffman_segment
 from rows import (
     BESIDE,
@@ -24,6 +37,7 @@ from rows import (
     choices,
     count,
     decimals,
+    integer,
     lines,
     marked,
     numbers,
@@ -31,12 +45,14 @@ from rows import (
     rows,
     sized,
     table,
+    together,
     words,
 )
 
 ROOM = run(4000)
 LONG_END = b" " * 40 + b"\n"  # gives a small table the size that its description needs
 LARGEST = 10**16 - 1
+BAD_COUNT = "a count of shapes, words or patterns is out of range"
 EXAMPLE = lines(
     words(choices([0, 1, 0]), sized([b"cat", b"dog"])), decimals(numbers([175, 200, -25], factor=25), places=2)
 )
@@ -53,6 +69,21 @@ def of_columns(*columns: Column) -> File:
 
 def nested(depth: int) -> Column:
     return THREE if depth == 1 else words(choices([2, 0, 1]), nested(depth - 1))
+
+
+def forged(column: Column, **parts: bytes) -> Column:
+    return column._replace(parts=column.parts._replace(**parts))
+
+
+def pairs(listed: bytes, latest: bool = False) -> Segment:
+    """Eight bytes from a dictionary of the two pairs of bytes in `listed`."""
+    return one_field(dictionary(planes(unpacked(listed, 2), 2), planes([0, 1, 1, 0]), latest))
+
+
+def with_text(stream: Segment) -> Segment:
+    """A row segment whose stream of text is coded as given."""
+    whole = lines(sized([stream.original]), end=LONG_END)
+    return rows(whole, lambda each: stream if each == stream.original else segment(each))
 
 
 def against_base(kind: int, inner_kind: int) -> File:
@@ -142,6 +173,56 @@ def good_arrays() -> Cases:
     )
 
 
+def good_corners() -> Cases:
+    """What the rules allow although the encoder has no use for it."""
+    zeros = [0] * 6
+    ramp = list(range(6))
+    six = sized([b"%d" % n for n in ramp])
+    yield (
+        "rows-no-tokens",
+        "every rule with residuals that are all 0",
+        of_columns(
+            decimals(numbers([7] * 6, base=7, kept=True)),
+            decimals(numbers([5 + 2 * n for n in range(1, 7)], DELTA, base=2)),
+            decimals(numbers([5 - 3 * n + n * (n + 1) for n in range(1, 7)], SLOPE, base=2)),
+            decimals(numbers([9] * 6, BESIDE, base=2, beside=(0, [7] * 6))),
+            words(choices(ramp, RECENT, kept=True), six),
+            words(choices(ramp, LINKED, keys=(0, ramp)), six),
+            *(words(choices(zeros, rule), six) for rule in (PLAIN, DELTA, REPEAT, FOLLOW)),
+        ),
+    )
+    # At precision 0 the signed token 255 has e = 126 and the lead -2, and takes 56 raw bits.
+    widest = Array(
+        [0, 1, 2],
+        together(
+            Parts(b"\0\1", bytes([255] * 3), raw=little(0, 7) + little(1, 7) + little(2, 7)), integer(2**57), count(1)
+        ),
+    )
+    # The unsigned token 41 has the lead 1 and 40 raw bits, of which only 32 count.
+    wrapped = Array(
+        [0, 1, 0], Parts(bytes([REPEAT, 1]), bytes([41] * 3), raw=b"".join(little(r + 2**35, 5) for r in (0, 1, 2)))
+    )
+    yield (
+        "rows-wrapping",
+        "tokens with the most raw bits, sums and counts that wrap, a factor of 0, and raw bits that pad",
+        of_columns(
+            decimals(widest),
+            words(wrapped, THREE),
+            decimals(Array([4, 4, 4], together(Parts(b"\x38\1", b"\1\2\xff"), integer(4), count(0)))),
+            decimals(Array([1, -1, 0], together(Parts(b"\x38\1", b"\1\2\0"), integer(0), count(2**64 - 1)))),
+            decimals(Array([3, 3, 3], together(b"\x68", b"\x86" + b"\x80" * 8 + b"\x7e", b"\x81\0"))),
+            decimals(Array([2, 0, 0], together(Parts(b"\0\1", b"\4\0\0", raw=b"\xfe"), integer(0), count(1)))),
+        ),
+    )
+    last = forged(THREE, description=THREE.parts.description[:-1] + b"\xff")
+    yield (
+        "rows-most-streams",
+        "256 streams, most of them empty",
+        alone_in_a_block(rows(lines(last, end=LONG_END), empty_streams=253)),
+    )
+    yield "rows-none", "a block of kind 06 with no row segment", alone_in_a_block(pairs(b"abcd"))
+
+
 def good_blocks() -> Cases:
     first = text(600)
     lengths = optimal_lengths(first)
@@ -161,6 +242,12 @@ def good_blocks() -> Cases:
         lambda stream: matches(Sequence(b"abcdefgh", 312, 8)).segment() if stream[:2] == b"ab" else segment(stream),
     )
     yield "rows-matched-stream", "a stream that is a match segment", alone_in_a_block(by_matches)
+    mixed = joined(pairs(b"wxyz"), segment(text(64), width=4, transform=2), pairs(b"wxyz", latest=True))
+    yield (
+        "rows-dictionaries",
+        "a stream of array and filtered segments, whose dictionary is not the block's",
+        alone_in_a_block(pairs(b"abcd"), with_text(mixed), pairs(b"abcd", latest=True)),
+    )
     counted = lines(decimals(numbers([100] * 2**18, base=100)))
     yield (
         "rows-largest",
@@ -173,19 +260,18 @@ def good_blocks() -> Cases:
 def good() -> Cases:
     yield from good_forms()
     yield from good_arrays()
+    yield from good_corners()
     yield from good_blocks()
-
-
-def forged(column: Column, **parts: bytes) -> Column:
-    return column._replace(parts=column.parts._replace(**parts))
+    for name, _, at_limit in near_limits(0):
+        yield f"rows-most-{name}", "a segment that is exactly at one of its limits", alone_in_a_block(at_limit)
 
 
 def bad_columns() -> Iterator[tuple[str, str, Column]]:
     picks = choices([0, 1, 2])
     small = numbers([1, 2, 3])
     ends = [b"a,", b"b,", b"c,"]
-    yield "form", "unknown form", forged(THREE, description=b"\6" + THREE.parts.description[1:])
-    yield "description-short", "a stream runs out", forged(THREE, description=THREE.parts.description[:-1])
+    yield "form", "unknown form of column", forged(THREE, description=b"\6" + THREE.parts.description[1:])
+    yield "description-short", "the description runs out", forged(THREE, description=THREE.parts.description[:-1])
     yield "description-spare", "a stream has bytes to spare", forged(THREE, description=THREE.parts.description + b"\0")
     for number in 0, 3:
         described = THREE.parts.description[:-1] + bytes([number])
@@ -196,13 +282,13 @@ def bad_columns() -> Iterator[tuple[str, str, Column]]:
     yield "negative-size", "a stream runs out", sized(THREE.values, numbers([7, -1, 5]))
     wide = decimals(numbers([1000, 2000, 3000]))
     yield "raw-short", "the raw bits run out", forged(wide, raw=wide.parts.raw[:-1])
-    yield "raw-spare", "the raw bits have bytes to spare", forged(wide, raw=wide.parts.raw + b"\0")
+    yield "raw-spare", "a byte of raw bits is left over", forged(wide, raw=wide.parts.raw + b"\0")
     yield "long-count", "a count has more than ten bytes", forged(THREE, description=b"\2" + b"\x80" * 10 + b"\0")
-    yield "few-marks", "a text has another count of marks", marked(ends, b",", b"a,b;c,")
-    yield "many-marks", "a text has another count of marks", marked(ends, b",", b"a,,,c,")
-    yield "after-last-mark", "a text does not end with its mark", marked(ends, b",", b"a,b,,c")
-    yield "no-words", "impossible count of words", forged(THREE, description=b"\2\0\x40")
-    yield "many-words", "impossible count of words", words(picks, sized([b"a", b"b", b"c", b"d"]))
+    yield "few-marks", "marked text has the wrong number of marks", marked(ends, b",", b"a,b;c,")
+    yield "many-marks", "marked text has the wrong number of marks", marked(ends, b",", b"a,,,c,")
+    yield "after-last-mark", "marked text does not end with its mark", marked(ends, b",", b"a,b,,c")
+    yield "no-words", BAD_COUNT, forged(THREE, description=b"\2\0\x40")
+    yield "many-words", BAD_COUNT, words(picks, sized([b"a", b"b", b"c", b"d"]))
     yield "too-deep", "columns are nested too deeply", nested(9)
     yield "choices-rule", "unknown rule", words(choices([0, 1, 2], 6), THREE)
     yield "numbers-rule", "unknown rule", decimals(numbers([1, 2, 3], 4))
@@ -213,27 +299,38 @@ def bad_columns() -> Iterator[tuple[str, str, Column]]:
     yield "recent-too-far", "a recent choice lies before the first", words(early, THREE)
     yield "link-missing", "no such kept array", words(choices([0, 1, 2], LINKED, keys=(0, [0, 0, 0])), THREE)
     yield "beside-missing", "no such kept array", decimals(numbers([1, 2, 3], BESIDE, beside=(0, [0, 0, 0])))
+    keys = [0, 1, 2]
+    linked = words(choices([0, 1, 2], LINKED, keys=(0, keys)), sized([b"a", b"b"]))
+    yield "linked-choice", "a choice is not below its bound", words(choices(keys, kept=True), linked)
+    beside_choices = decimals(numbers([1, 2, 3], BESIDE, beside=(0, keys)))
+    yield "beside-choices", "no such kept array", words(choices(keys, kept=True), beside_choices)
+    shorter = decimals(numbers([1], BESIDE, beside=(0, [0])))
+    yield "beside-length", "a kept array has another length", decimals(numbers(keys, kept=True), others=([0], shorter))
     pair = words(choices([0, 1], LINKED, keys=(0, [0, 0])), sized([b"a", b"b"]))
     yield "link-length", "a kept array has another length", words(choices([0, 1, 0], kept=True), pair)
-    yield "places-16", "impossible places", decimals(small, 16)
-    yield "least-places", "impossible places", decimals(small, 1, 2)
-    yield "long-prefix", "a prefix or a suffix is too long", decimals(small, prefix=b"1234567")
-    yield "long-suffix", "a prefix or a suffix is too long", decimals(small, suffix=b"123456789")
+    yield "places-16", "a style has more than 15 places", decimals(small, 16)
+    yield "least-places", "a style's least places are more than its places", decimals(small, 1, 2)
+    yield "long-prefix", "a prefix has more than 6 bytes", decimals(small, prefix=b"1234567")
+    yield "long-suffix", "a suffix has more than 8 bytes", decimals(small, suffix=b"123456789")
     for name, number in ("large", 10**16), ("small", -(10**16)):
-        yield f"decimal-{name}", "a decimal has too many digits", decimals(numbers([0, number, 0]))
+        yield f"decimal-{name}", "a decimal has more than 16 digits", decimals(numbers([0, number, 0]))
     for name, number in ("large", 10**16), ("negative", -1):
         yield f"pattern-{name}", "a pattern's number is out of range", patterns(picks, numbers([0, number, 0]), THREE)
-    yield "many-others", "more other values than decimals", decimals(small, others=([0] * 4, sized([b"a"] * 4)))
+    yield (
+        "many-others",
+        "there are more other values than decimals",
+        decimals(small, others=([0] * 4, sized([b"a"] * 4))),
+    )
     for name, gaps in ("long", [1, 1]), ("negative", [1, -1]):
         yield f"gap-{name}", "a gap leads past the end of its column", decimals(small, others=(gaps, sized([b"a"] * 2)))
-    yield "no-shapes", "impossible count of shapes", table([], choices([0, 0, 0]))
-    yield "many-shapes", "impossible count of shapes", table([[b"a"]] * 4, picks)
+    yield "no-shapes", BAD_COUNT, table([], choices([0, 0, 0]))
+    yield "many-shapes", BAD_COUNT, table([[b"a"]] * 4, picks)
     yield (
         "unknown-column",
-        "a hole names a column that no hole has brought in",
+        "a hole names a column that no earlier hole brought in",
         table([[b"", 1, b""]], choices([0] * 3), THREE),
     )
-    yield "unused-column", "a table or a column is empty", table([[b"a"], [b"", 0, b""]], choices([0] * 3), THREE)
+    yield "unused-column", "a column has no values", table([[b"a"], [b"", 0, b""]], choices([0] * 3), THREE)
 
 
 def matches_with_period(data: bytes) -> Segment:
@@ -252,31 +349,60 @@ def matches_with_period(data: bytes) -> Segment:
     return matches(*sequences, last=data[start:]).segment() if sequences else segment(data)
 
 
-def over_limits() -> Iterator[tuple[str, str, Segment]]:
-    def by_runs(stream: bytes) -> Segment:
-        """A long description repeats itself, and this keeps its file small."""
-        parts = [stream[at : at + 2**18] for at in range(0, len(stream), 2**18)]
-        return joined(*(matches_with_period(part) for part in parts))
+def by_runs(stream: bytes) -> Segment:
+    """A long description repeats itself, and this keeps its file small."""
+    parts = [stream[at : at + 2**18] for at in range(0, len(stream), 2**18)]
+    return joined(*(matches_with_period(part) for part in parts))
 
-    empty = sized([b""] * 100)
+
+def one_column(holes: int, end: bytes, column: Column) -> Column:
+    """A table of one shape, whose holes all name the same column."""
+    hole: list[bytes | int] = [b"", 0]
+    return table([[*hole * holes, end]], choices([0] * (len(column.values) // holes)), column)
+
+
+def near_limits(excess: int) -> Iterator[tuple[str, str, Segment]]:
+    """For each limit, a segment that reaches it if `excess` is 0, and passes it by one if that is 1."""
+
+    def empty(size: int) -> Column:
+        return words(choices([0] * size), sized([b""])) if excess else sized([b""] * size)
+
+    # The description has 12 bytes.
+    yield (
+        "stream-bytes",
+        "the streams and raw bits have too many bytes",
+        rows(one_column(1, b"", sized([b"a" * (12 - excess)]))),
+    )
+    yield "values-for-size", "too many rows and values", rows(one_column(1, b".", empty(100)))
+    yield "values", "too many rows and values", rows(one_column(1023, b"." * 513, empty(1023 * 1024)), by_runs)
+    digits = decimals(numbers([0] * 100), others=([0], sized([b"x" * (1 - excess)])))
+    yield "decimals-for-size", "too many decimals", rows(one_column(10, b"", digits))
+    unused = table([[b"abcd"], [b"-" * 16], [b"-" * (28 + excess)]], choices([0, *[1] * 98, 2]))
+    yield (
+        "inner-bytes",
+        "patterns and nested tables make too many bytes",
+        rows(one_column(1, b"", words(choices([0] * 100), unused))),
+    )
+    yield "columns", "too many columns", rows(lines(*[sized([b""] * 8)] * (2**13 + excess)), by_runs)
+    holes = 2**17 - 1 + excess
+    yield (
+        "constants",
+        "too many constants",
+        rows(one_column(holes, b"", words(choices([0] * holes), sized([b"ab"]))), by_runs),
+    )
+
+
+def over_limits() -> Iterator[tuple[str, str, Segment]]:
+    yield from near_limits(1)
     picks = choices([0] * 100)
-    yield "stream-bytes", "the streams have too many bytes", rows(table([[b"", 0, b""]], choices([0]), sized([b"a"])))
-    yield "values", "too many values", rows(table([[b"", 0, b"", 1, b"."]], picks, empty, empty))
     description = count(2**48) + b"\1\0\0\x40"
     coded = header(0, 2**18) + little(len(description), 3) + segment(description).coded
-    yield "huge-count", "too many values", Segment(b"", header(0x20, len(coded)) + coded)
+    yield "huge-count", "too many rows and values", Segment(b"", header(0x20, len(coded)) + coded)
     yield "decimals", "too many decimals", rows(lines(decimals(numbers([0] * (2**18 + 1)))))
     made = "patterns and nested tables make too many bytes"
     unused = choices([0] + [1] * 99, REPEAT)
     long_patterns = patterns(unused, numbers([0] * 100), sized([b"abcd", b"-" * 17]))
     yield "pattern-bytes", made, rows(lines(words(picks, long_patterns), end=b""))
-    yield "table-bytes", made, rows(lines(words(picks, table([[b"abcd"], [b"-" * 17]], unused)), end=b""))
-    columns = [sized([b""] * 8)] * (2**13 + 1)
-    yield "columns", "too many columns", rows(lines(*columns), by_runs)
-    hole: list[bytes | int] = [b"", 0]
-    shape = [*hole * 2**17, b""]
-    letters = words(choices([0] * 2**17), sized([b"ab"]))
-    yield "constants", "too many constants", rows(table([shape], choices([0]), letters), by_runs)
 
 
 def corrupt() -> Cases:
@@ -287,14 +413,14 @@ def corrupt() -> Cases:
     good_rows = lines(THREE, end=LONG_END)
     size = len(b"".join(good_rows.values))
     for name, rule, claimed in (
-        ("size-0", "a row segment has an impossible size", 0),
-        ("size-long", "the rows have fewer bytes than their segment", size + 1),
-        ("size-short", "the rows have more bytes than their segment", size - 1),
+        ("size-0", "a segment has no elements", 0),
+        ("size-long", "the rows make too few bytes", size + 1),
+        ("size-short", "the rows make too many bytes", size - 1),
         ("past-block", "a segment has more bytes than its block lacks", size + len(ROOM.original) + 1),
     ):
         yield f"rows-{name}", rule, alone_in_a_block(rows(good_rows, size=claimed))
     too_large = rows(good_rows, size=2**20 + 1)
-    yield "rows-too-large", "a row segment has an impossible size", frame(rows_block(too_large, *[run(2**18)] * 5))
+    yield "rows-too-large", "a row segment has more than 2^20 bytes", frame(rows_block(too_large, *[run(2**18)] * 5))
     whole = rows(good_rows)
     cut = whole._replace(coded=header(0x20, 20) + whole.coded[4:])
     yield "rows-header-short", "a row segment ends too early", alone_in_a_block(cut)
@@ -303,5 +429,16 @@ def corrupt() -> Cases:
         lines(sized(good_rows.values)), lambda stream: whole if stream == whole.original else segment(stream)
     )
     yield "rows-in-stream", "unknown transform", alone_in_a_block(in_stream)
+    in_literals = matches(Sequence(whole.original, 4, 1)).segment(literals=lambda _: whole)
+    yield "rows-in-literals", "unknown transform", alone_in_a_block(in_literals)
+    yield "rows-no-rows", "a table has no rows", alone_in_a_block(rows(good_rows._replace(values=[]), size=size))
+    outward = matches(Sequence(b"ab", 9, 3), before=ROOM.original).segment()
+    yield "rows-match-out-of-stream", "a match starts before the block", alone_in_a_block(ROOM, with_text(outward))
+    new, latest = pairs(b"abcd"), pairs(b"abcd", latest=True)
+    yield "rows-dictionary-into-stream", "there is no latest dictionary", alone_in_a_block(new, with_text(latest))
+    yield "rows-dictionary-out-of-stream", "there is no latest dictionary", alone_in_a_block(with_text(new), latest)
+    keeping = rows(lines(decimals(numbers([1, 2], kept=True)), end=LONG_END))
+    referring = rows(lines(decimals(numbers([1, 2], BESIDE, beside=(0, [1, 2]))), end=LONG_END))
+    yield "rows-kept-of-earlier-segment", "no such kept array", alone_in_a_block(keeping, referring)
     for name, file in ("rows-base-kind-04", against_base(4, 6)), ("rows-base-without-rows", against_base(7, 3)):
         yield name, "the inner kind does not go with the block's", file

@@ -184,11 +184,13 @@ def lines(*columns: Column, end: bytes = b"\n") -> Column:
     return table([[*shape, end]], choices([0] * len(columns[0].values)), *columns)
 
 
-def rows(whole: Column, code: Callable[[bytes], Segment] = segment, size: int | None = None) -> Segment:
-    """With `size`, that is what the segment claims to hold."""
+def rows(
+    whole: Column, code: Callable[[bytes], Segment] = segment, size: int | None = None, empty_streams: int = 0
+) -> Segment:
+    """With `size`, that is what the segment claims to hold. The empty streams come before that of the text."""
     original = b"".join(whole.values)
     description, tokens, text, raw = whole.parts
-    streams = count(len(whole.values)) + description[1:], tokens, text
+    streams = count(len(whole.values)) + description[1:], tokens, *[b""] * empty_streams, text
     coded = header(len(streams) - 1, len(original) if size is None else size)
     coded += b"".join(little(len(stream), 3) + (code(stream).coded if stream else b"") for stream in streams) + raw
     return Segment(original, header(0x20, len(coded)) + coded)
