@@ -28,7 +28,7 @@ function(released_outline name release)
 endfunction()
 
 get_target_property(library_type hufblock TYPE)
-foreach(release 1.0 1.1)
+foreach(release 1.0 1.1 1.2)
   old_program(compat_${release}_c_source ${release}/old_program.c hufblock::hufblock)
   old_program(compat_${release}_cpp_source ${release}/old_program.cpp hufblock::hufblock)
   if(NOT library_type STREQUAL SHARED_LIBRARY)
