@@ -58,13 +58,14 @@ SECTIONS = {
         Option(
             "--base",
             "Code against PATH, which restoring then needs too",
-            "It is a file, an archive that needs no base itself, or a directory of those.",
+            "Only what differs from PATH is stored. "
+            "PATH is a file, an archive that needs no base itself, or a directory of those.",
             value="PATH",
         ),
         Option(
             "-f --force",
             "Replace outputs, follow links, use a terminal",
-            "It also compresses names that already have a suffix, and writes over a block device.",
+            "It also allows compressing a file whose name has an archive's suffix, and writing over a block device.",
         ),
         Option(
             "--direct",
@@ -94,13 +95,13 @@ SECTIONS = {
         Option(
             "-T --threads",
             "Threads, also for decoding; 0, the default, is all",
-            "That is as many as CPU affinity and cgroup quotas allow. The output doesn't depend on it.",
+            "All means as many as CPU affinity and cgroup quotas allow. The output doesn't depend on the number.",
             value="N",
         ),
         Option(
             "-B --block-size",
             "4K to 64M; the default is 1M",
-            "A block is the unit of threading, seeking and damage, and repeats are found only within one.",
+            "Each block is coded by one thread, and is read or lost as a whole. Repeats are found only within a block.",
             value="SIZE",
             choices="64K 256K 1M 4M 16M",
         ),
@@ -108,7 +109,7 @@ SECTIONS = {
             "--filter",
             "auto (the default), none, planes, float or delta",
             "`planes` suits ids and float16, `float` bfloat16 and float32, and `delta` audio, images and timestamps. "
-            "All but `auto` mean that filter alone, with no search for repeats.",
+            "Any name but `auto` uses only that filter, with no search for repeats.",
             value="NAME",
             choices="auto none planes float delta",
         ),
@@ -123,16 +124,17 @@ SECTIONS = {
             "--compat",
             "With 1 or 2, write only what 1.0 or 1.1 can read",
             "The default, 0, allows every method. "
-            "Release 1.1 lacks rows, and 1.0 also lacks matches, arrays and bases.",
+            "Release 1.1 cannot read text that was split into columns, and 1.0 cannot read matches, arrays or bases "
+            "either.",
             value="N",
             choices="0 1 2",
         ),
         Option(
             "--flush-timeout",
             "Write out piped input within MS milliseconds",
-            "Each flush ends a frame, so that the output is then a complete archive. It can't go to a new file, "
-            "which appears only at the end: use `>` or `>>`. TERM, INT and HUP write out what was read and end the "
-            "frame before they end the run. A second signal ends it at once.",
+            "Each flush ends a frame, so that the output is then a complete archive. Send the output through `>` or "
+            "`>>`, since a file that hufblock creates would appear only at the end. On TERM, INT or HUP it writes out "
+            "what it has read before it exits. A second signal ends it at once.",
             value="MS",
         ),
         Option(
