@@ -83,7 +83,7 @@ std::optional<AgainstBaseEncoder::Result> AgainstBaseEncoder::encode(const kerne
   const MutableBytes room = writer_.inner_room();
   std::optional<Payload> inner;
   // The scraps between matches are no array, and only the higher levels have time to look for one.
-  const bool is_scraps = has_matched_ && alone.size() < src.size() / kScrapsShare && settings.level <= kDefaultLevel;
+  const bool is_scraps = has_matched_ && alone.size() < src.size() / kScrapsShare && !level.works_on_scraps;
   if (room.size() >= DifferenceChooser::kFewestBytes) {
     inner = payloads_.encode(kernel, is_scraps ? hasty(settings) : settings, alone, room, nullptr);
   }

@@ -16,6 +16,8 @@ struct Level {
   const huffman::Tuning& entropy;
   const filter::Effort& arrays;
   const rows::Tuning& rows;
+  // Whether the scraps between matches with a base get all of this, or only the fastest search for matches.
+  bool works_on_scraps;
   match::Effort matches;
 };
 
@@ -27,13 +29,15 @@ inline const Level& level_of(const Settings& settings) {
   using Loops = kernels::SearchLoops;
   // clang-format off
   //                                        runs trust samples row    columns dear signal
-  static constexpr filter::Effort kFilters {32,  2,    0,      0,     0,      0,   0};
-  static constexpr filter::Effort kFew     {32,  2,    512,    2048,  4,      24,  4};
-  static constexpr filter::Effort kMany    {128, 2,    768,    4096,  8,      20,  4};
+  static constexpr filter::Effort kFilters {32,  4,    0,      0,     0,      0,   0};
+  static constexpr filter::Effort kFew     {32,  4,    512,    2048,  4,      24,  4};
+  static constexpr filter::Effort kMany    {64,  4,    768,    4096,  8,      20,  4};
   static constexpr filter::Effort kAll     {256, 0,    2048,   16384, 32,     20,  12};
   //                                       search          bits hashed depth patience
   static constexpr match::Tuning kSmall   {&Loops::greedy, 14,  8};
   static constexpr match::Tuning kGreedy  {&Loops::greedy, 16,  8};
+  static constexpr match::Tuning kBrisk   {&Loops::staged, 14,  8};
+  static constexpr match::Tuning kStaged  {&Loops::staged, 16,  8};
   static constexpr match::Tuning kEager   {&Loops::greedy, 17,  7};
   static constexpr match::Tuning kPaired  {&Loops::paired, 16,  7};
   static constexpr match::Tuning kRoomy   {&Loops::paired, 17,  7};
@@ -45,16 +49,16 @@ inline const Level& level_of(const Settings& settings) {
   static constexpr rows::Tuning kHasty    {4,   32,    kBit * 3 / 2, false};
   static constexpr rows::Tuning kPatient  {24,  4,     kBit / 8,     true};
   static constexpr Level kLevels[] = {
-      // rate trial entropy   arrays     rows      searches and their lead
-      {{400}, 8,    kQuick,    kFilters, kNoRows,  {}},
-      {{400}, 8,    kUsual,    kFew,     kNoRows,  {{kSmall}}},
-      {{640}, 16,   kUsual,    kMany,    kHasty,   {{kGreedy}}},
-      {{640}, 32,   kUsual,    kMany,    kHasty,   {{kEager, kGreedy}, 64}},
-      {{640}, 32,   kUsual,    kMany,    kPatient, {{kPaired, kGreedy}, 64}},
-      {{640}, 32,   kUsual,    kMany,    kPatient, {{kRoomy, kGreedy}, 64}},
-      {{640}, 64,   kUsual,    kMany,    kPatient, {{kShallow, kRoomy, kGreedy}, 8}},
-      {{800}, 128,  kUsual,    kAll,     kPatient, {{kDeep, kRoomy, kGreedy}, 8}},
-      {{800}, 128,  kThorough, kAll,     kPatient, {{kDeepest, kRoomy, kGreedy}, 8}},
+      // rate trial entropy   arrays     rows      scraps searches, their lead, and that for prose
+      {{400}, 8,    kQuick,    kFilters, kNoRows,  false, {}},
+      {{400}, 8,    kUsual,    kFew,     kNoRows,  false, {{kSmall}, 1, kBrisk}},
+      {{640}, 16,   kUsual,    kMany,    kHasty,   false, {{kGreedy}, 1, kStaged}},
+      {{640}, 32,   kUsual,    kMany,    kHasty,   true,  {{kEager, kGreedy}, 64}},
+      {{640}, 32,   kUsual,    kMany,    kPatient, true,  {{kPaired, kGreedy}, 64}},
+      {{640}, 32,   kUsual,    kMany,    kPatient, true,  {{kRoomy, kGreedy}, 64}},
+      {{640}, 64,   kUsual,    kMany,    kPatient, true,  {{kShallow, kRoomy, kGreedy}, 8}},
+      {{800}, 128,  kUsual,    kAll,     kPatient, true,  {{kDeep, kRoomy, kGreedy}, 8}},
+      {{800}, 128,  kThorough, kAll,     kPatient, true,  {{kDeepest, kRoomy, kGreedy}, 8}},
   };
   // clang-format on
   static_assert(std::size(kLevels) == kBestLevel);

@@ -46,6 +46,7 @@ inline constexpr size_t kAnchorSpacing = 1024;
 
 struct SearchLoops {
   Search greedy;   // one table, and the first match that it offers
+  Search staged;   // one table, of one position in six, and no branch for each match
   Search paired;   // one table for long matches and one for short ones
   Search rows;     // many candidates, priced, and a look at the next positions
   Search distant;  // long matches only, at any distance, from a table of every 16th position

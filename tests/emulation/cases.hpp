@@ -172,6 +172,7 @@ inline Cases make_cases(bool quick) {
     cases.push_back({"mixed", mixed, {.level = level}});
   }
   cases.push_back({"text", samples::skewed(8 * part, 3)});
+  cases.push_back({"prose", samples::prose(8 * part, 4)});
   return cases;
 }
 

@@ -23,6 +23,21 @@ inline Data log_lines(size_t size, uint64_t seed) {
   return {text.begin(), text.begin() + static_cast<ptrdiff_t>(size)};
 }
 
+// Made-up words, of which a few are common and most are rare. Its matches are short, like those of a book.
+inline Data prose(size_t size, uint64_t seed) {
+  Random random(seed);
+  Data text;
+  while (text.size() < size) {
+    Random word(random.below(uint64_t{32} << random.below(9)));
+    for (size_t letters = 2 + word.below(8); letters != 0; --letters) {
+      text.push_back(static_cast<uint8_t>('a' + word.below(1 + word.below(26))));
+    }
+    text.push_back(random.below(12) == 0 ? '\n' : ' ');
+  }
+  text.resize(size);
+  return text;
+}
+
 // Literals and copies of every scale: lengths up to 2^length_bits and distances up to 2^distance_bits, with each
 // power of two equally likely, and half of the distances used again.
 inline Data copies(size_t size, uint64_t seed, unsigned length_bits, unsigned distance_bits) {

@@ -19,6 +19,7 @@
 // And on 32 bytes, whatever the size of a vector:
 //
 //   first_difference(a, b)         the index of the first byte that differs, or 32
+//   equal_places(a, b)             one bit for each byte that is the same in both
 //   places_of(p, value)            one bit for each byte that has this value
 //   copy_32(to, from)              reads all of them before it writes any
 //   append_fields(...)             for 8 numbers: shifts a lead up by a width, fills in bits, and takes off a bias

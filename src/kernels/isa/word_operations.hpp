@@ -17,6 +17,15 @@ struct WordOperations {
     return 32;
   }
 
+  HFB_INLINE static uint32_t equal_places(const uint8_t* a, const uint8_t* b) {
+    uint32_t others = 0;
+    HFB_UNROLL
+    for (size_t i = 0; i < 32; i += 8) {
+      others |= uint32_t{gather_bits(mark_nonzero_bytes(read<uint64_t>(a + i) ^ read<uint64_t>(b + i)))} << i;
+    }
+    return ~others;
+  }
+
   HFB_INLINE static uint32_t places_of(const uint8_t* bytes, uint8_t value) {
     uint32_t others = 0;
     HFB_UNROLL

@@ -14,8 +14,12 @@ struct YmmOperations {
     return static_cast<uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)));
   }
 
+  HFB_INLINE static uint32_t equal_places(const uint8_t* a, const uint8_t* b) {
+    return equal_bytes(read<__m256i>(a), read<__m256i>(b));
+  }
+
   HFB_INLINE static size_t first_difference(const uint8_t* a, const uint8_t* b) {
-    return _tzcnt_u32(~equal_bytes(read<__m256i>(a), read<__m256i>(b)));
+    return _tzcnt_u32(~equal_places(a, b));
   }
 
   HFB_INLINE static uint32_t places_of(const uint8_t* bytes, uint8_t value) {

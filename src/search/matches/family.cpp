@@ -61,6 +61,10 @@ constexpr size_t kOftenRepeated = 16;
 // A search's time goes with the bits that it leaves. With fewer than this it is so quick that none need drop out.
 constexpr Cost kQuickToSearch = kBit * 3 / 8;
 
+// The search for prose takes the same time on all text. It is the quicker one where the first look comes to more bits
+// than this.
+constexpr Cost kProse = kBit * 27 / 8;
+
 // A search takes long steps through bytes of more bits than this, and so misses even long repeats.
 constexpr Cost kNoisy = 7 * kBit;
 
@@ -96,6 +100,7 @@ Family& MatchFamily::start(const Span& span, const match::Effort& effort, Litera
   scout_.start_block(*span.kernel, span.bytes);
   for (match::Finder& finder : finders_) finder.start_block(*span.kernel, span.bytes);
   winner_.reset();
+  is_prose_.reset();
   saw_binary_ = false;
   look_ = {};
   return *this;
@@ -111,6 +116,7 @@ bool MatchFamily::is_short() const { return span_->bytes.size() <= kShortSpan; }
 match::Tuning MatchFamily::tuning_of(unsigned way) const {
   match::Tuning tuning = way == kShort ? kShortSearch : effort_->searches[way];
   if (is_short() && way == kShort) return kSecondSearch;
+  if (way == kOwn && is_prose_ == true) tuning = effort_->for_prose;
   if (saw_binary_) tuning.hashed = std::min(tuning.hashed, kHashedInBinary);
   if (is_short()) tuning.hashed = kShortSearch.hashed;
   return tuning;
@@ -227,6 +233,10 @@ size_t MatchFamily::write(const Stretch& stretch, const Candidate& candidate) {
   const size_t from = start_of(stretch);
   const bool only_long = candidate.way == kLong;
   saw_binary_ = saw_binary_ || !(only_long || stretch.is_text);
+  if (candidate.way == kOwn) {
+    const bool may_be_prose = effort_->for_prose.search != nullptr && !is_short() && !saw_binary_;
+    is_prose_ = may_be_prose && is_prose_.value_or(look_.estimate.bits > kProse);
+  }
   match::Finder& finder = finders_[candidate.way];
   const std::span<const match::Match> matches =
       only_long ? finder.find_long(from, stretch.end, candidate.element)

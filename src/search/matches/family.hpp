@@ -20,6 +20,8 @@ struct Effort {
   std::array<Tuning, 3> searches;
   // Such a search is run on stretch after stretch, until it falls behind by one part in this many.
   search::Cost lead_divisor = 1;
+  // Takes the place of the first on text whose matches are short, such as prose. Its tables are no larger.
+  Tuning for_prose{};
 };
 
 }  // namespace hfb::match
@@ -71,6 +73,9 @@ class MatchFamily final : public Family {
   Look look_;
   std::optional<unsigned> winner_;  // the way of the stretch before, if that was a search for any matches
   bool won_on_text_ = false;
+  // Whether the level's own search is the one for prose. That is settled when it first runs, since a change would
+  // forget the span so far. Only binary data, which changes the hash anyway, can end it.
+  std::optional<bool> is_prose_;
   bool saw_binary_ = false;  // a table forgets all when its hash changes, so that happens at most once
 
   // Of this stretch, and until the next is proposed for.

@@ -52,6 +52,7 @@ void Finder::clear_tables(const Tuning& tuning) {
   const MutableBytes room = tables_.take(tables_size(tuning, block_.size()));
   auto* const tables = static_cast<uint32_t*>(std::memset(room.data(), 0, room.size()));
   const unsigned bits = table_bits(tuning, block_.size());
+  search_ = tuning.search;
   state_ = {block_.data(), tables, tables + (size_t{1} << bits), bits, tuning.hashed, tuning.depth, tuning.patience, 0};
 }
 
@@ -62,7 +63,7 @@ Match* Finder::start_list(size_t size) {
 }
 
 std::span<const Match> Finder::find_all(const Tuning& tuning, size_t from, size_t to, std::span<const Match> known) {
-  if (state_.block == nullptr) clear_tables(tuning);
+  if (state_.block == nullptr || search_ != tuning.search) clear_tables(tuning);
   state_.hashed = tuning.hashed;
   const kernels::Search search = loops_->*tuning.search;
   Match* const first = start_list(to - from);

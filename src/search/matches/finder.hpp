@@ -33,7 +33,7 @@ class Finder {
   // The results last until the next call. Stretches must come in order.
 
   // Matches of any length. `known` are long ones within the stretch, in order, which the tables may have forgotten.
-  // Within a block, only the length of the hash may change.
+  // The tables forget the block so far if the search or the length of its hash changes.
   std::span<const Match> find_all(const Tuning& tuning, size_t from, size_t to, std::span<const Match> known);
 
   // Only long matches, cut to whole elements of `width` bytes so that the literals are still an array.
@@ -49,7 +49,8 @@ class Finder {
 
   const kernels::SearchLoops* loops_ = nullptr;
   Bytes block_;
-  kernels::SearchState state_{};  // its `block` is null until the tables are clear
+  kernels::SearchState state_{};                             // its `block` is null until the tables are clear
+  kernels::Search kernels::SearchLoops::*search_ = nullptr;  // that has filled them
   bool found_long_ = false;
   Outlook last_look_;
   Buffer tables_;

@@ -183,8 +183,11 @@ TEST_CASE("each way in which sequences can be wrong is told apart, early in a bl
 TEST_CASE("every search finds real matches, the same on every kernel, and reads only the block") {
   constexpr size_t kSize = 12000;
   const Guarded memory(kSize);
-  const match::Tuning tunings[] = {
-      {&SearchLoops::greedy, 12, 8}, {&SearchLoops::paired, 12, 6}, {&SearchLoops::rows, 12, 6, 8, 2}, {}};
+  const match::Tuning tunings[] = {{&SearchLoops::greedy, 12, 8},
+                                   {&SearchLoops::staged, 12, 8},
+                                   {&SearchLoops::paired, 12, 6},
+                                   {&SearchLoops::rows, 12, 6, 8, 2},
+                                   {}};
   for (const Data& data : {samples::log_lines(kSize, 1), samples::copies(kSize, 2, 9, 13), Data(kSize, 7)}) {
     for (const match::Tuning& tuning : tunings) {
       std::vector<size_t> sums;
@@ -205,6 +208,30 @@ TEST_CASE("every search finds real matches, the same on every kernel, and reads 
         }
       }
       CHECK(std::count(sums.begin(), sums.end(), sums[0]) == std::ssize(sums));
+    }
+  }
+}
+
+TEST_CASE("the staged search keeps inside any range of text of any period") {
+  constexpr size_t kSize = 5000;
+  const Guarded memory(kSize);
+  samples::Random random(1);
+  for (size_t period = 1; period <= 40; ++period) {
+    Data data = samples::uniform(kSize, period);
+    for (size_t i = period; i < kSize; ++i) data[i] = random.below(60) != 0 ? data[i - period] : data[i];
+    const size_t from = random.below(100);
+    const size_t middle = from + random.below(kSize - from);
+    for (const Kernel* kernel : available()) {
+      CAPTURE(kernel->name, period);
+      match::Finder finder;
+      finder.start_block(*kernel, memory.hold(data, 0, period % 2 == 0 ? Guarded::Side::start : Guarded::Side::end));
+      size_t covered = 0;
+      for (const auto& [start, end] : {std::pair{from, middle}, {middle, kSize}}) {
+        const auto matches = finder.find_all({&SearchLoops::staged, 12, 8}, start, end, {});
+        REQUIRE(are_real(matches, data, start, end));
+        for (const Match& match : matches) covered += match.length;
+      }
+      CHECK(covered > kSize / 2);
     }
   }
 }

@@ -1,5 +1,6 @@
 // Where the block encoder uses matches, and what they come to.
 #include "block/rig.hpp"
+#include "choose/chooser.hpp"
 #include "support/text.hpp"
 
 using namespace hfb;
@@ -87,6 +88,27 @@ TEST_CASE("matches leave a third of what a log takes without, and the best level
   CHECK(size_at(3) < size_at(1) / 3);
   CHECK(size_at(6) < size_at(1) / 3);
   CHECK(size_at(9) < std::min(size_at(3), size_at(6)));
+}
+
+TEST_CASE("the search for prose comes within 6% of the greedy search that it replaces", "[heavy]") {
+  const Data text = samples::prose(600'000, 1);
+  const auto size_with = [&](const Level& level) {
+    huffman::PlaneEncoder planes;
+    planes.start_block(kernels::kPortable, level.entropy, true);
+    Data payload(text.size());
+    huffman::PayloadWriter out(payload);
+    choose::Chooser().encode(kernels::kPortable, level, {}, text, planes, out);
+    return out.size();
+  };
+  for (const unsigned number : {2, 3}) {
+    Level level = level_of({.level = number});
+    const size_t staged = size_with(level);
+    level.matches.for_prose = {};
+    const size_t greedy = size_with(level);
+    CHECK(staged != greedy);
+    CHECK(staged < greedy + greedy * 6 / 100);
+    Rig(text.size()).round_trip(text, {.level = number});
+  }
 }
 
 TEST_CASE("text among runs of zeros, as in a tar of links, is searched as text", "[heavy]") {
