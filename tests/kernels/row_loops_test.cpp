@@ -140,6 +140,61 @@ TEST_CASE("decimals of every size and style are printed, and parsed back") {
   }
 }
 
+TEST_CASE("rows are woven whatever their sizes and runs of shapes, and nothing is written past the room") {
+  Random random(5);
+  for (const size_t longest : {1, 4, 16, 17, 40, 240, 300}) {
+    // Shape 0 is a value, a short constant, a value and a long constant. Shape 1 has the first column twice.
+    const size_t row_count = 700;
+    std::vector<string> values{",", longest < 16 ? "" : "a constant that is longer than two vectors\n"};
+    std::vector<uint32_t> rows(row_count);
+    std::vector<size_t> columns[2];
+    std::vector<uint32_t> expected_ends;
+    string expected;
+    const auto add_value = [&](size_t column) {
+      string value(random.below(longest + 1), ' ');
+      for (char& letter : value) letter = static_cast<char>('a' + random.below(26));
+      columns[column].push_back(values.size());
+      expected += values.emplace_back(value);
+    };
+    for (size_t row = 0; row < row_count; ++row) {
+      rows[row] = row >= 400 && row < 480 ? 1 : random.below(150) == 0 ? 1 : 0;
+      add_value(0);
+      if (rows[row] == 0) expected += values[0];
+      add_value(rows[row] == 0 ? 1 : 0);
+      if (rows[row] == 0) expected += values[1];
+      expected_ends.push_back(static_cast<uint32_t>(expected.size()));
+    }
+    const Laid laid(values);
+    const auto piece_of = [&](size_t i) {
+      const auto size = static_cast<uint32_t>(values[i].size());
+      return size < kLongPiece ? laid.spans[i].begin << 8 | size : static_cast<Piece>(i) << 8 | kLongPiece;
+    };
+    std::vector<Piece> pieces[4] = {{}, {}, {piece_of(0)}, {piece_of(1)}};
+    for (const size_t column : {0, 1}) {
+      for (const size_t i : columns[column]) pieces[column].push_back(piece_of(i));
+    }
+    for (const Kernel* kernel : available()) {
+      for (const size_t room : {expected.size(), expected.size() - 1, expected.size() / 2}) {
+        CAPTURE(kernel->name, longest, room);
+        const Piece* nexts[] = {pieces[0].data(), pieces[1].data(), pieces[2].data(), pieces[3].data()};
+        const auto step = [&](size_t k) { return WeaveStep{&nexts[k], k < 2 ? UINT32_MAX : 0, WeaveStep::kShort}; };
+        const WeaveStep steps[] = {step(0), step(2), step(1), step(3), step(0), step(0)};
+        const WeaveShape shapes[] = {{steps, steps + 4, true}, {steps + 4, steps + 6, false}};
+        std::vector<uint32_t> ends = rows;
+        string out(room + 64, '#');
+        const size_t size =
+            kernel->loops<RowLoops>().weave({shapes, ends.data(), row_count, laid.text, laid.spans.data()},
+                                            reinterpret_cast<uint8_t*>(out.data()), room, ends.data());
+        CHECK(out.substr(room) == string(64, '#'));
+        REQUIRE(size == (room == expected.size() ? room : kNoRoom));
+        if (size == kNoRoom) continue;
+        CHECK(out.substr(0, room) == expected);
+        CHECK(ends == expected_ends);
+      }
+    }
+  }
+}
+
 TEST_CASE("a value is parsed only if printing gives it back") {
   Random random(3);
   std::vector<string> values{"007,", "-0,", "1.,", "1.50,", "1e-05,", "18446744073709551616,", ",", "", "-,", ".5,"};
