@@ -10,7 +10,6 @@ namespace hfb::match {
 namespace {
 
 using huffman::Cost;
-using huffman::kBit;
 using kernels::kAnchorSpacing;
 
 // An anchor is entered under a hash of this many bytes from it on, and under one of 6 bytes around it. The long hash
@@ -18,11 +17,8 @@ using kernels::kAnchorSpacing;
 constexpr size_t kLongHash = 16;
 constexpr size_t kBefore = 2;
 
-// About what a sequence takes in all its streams.
-constexpr Cost kMatchPrice = 28 * kBit;
-
 // A repeat that saves this much is worth cutting out of an array.
-constexpr Cost kLongSaving = 8 * kMatchPrice;
+constexpr Cost kLongSaving = 8 * kSequencePrice;
 constexpr size_t kLongRepeat = 48;
 
 // The searches find what is nearer or shorter by themselves, and often in a better way.
@@ -116,7 +112,7 @@ Outlook Scout::look(size_t from, size_t to, Cost cost, bool any_distance, bool m
     worth_cutting = repeat.length >= kLongRepeat && saving >= kLongSaving;
     if (worth_cutting) {
       ++outlook.long_repeats;
-    } else if (saving > kMatchPrice) {
+    } else if (saving > kSequencePrice) {
       ++outlook.short_repeats;
     }
     if (repeat.length >= kFarLength && repeat.distance >= kFarDistance) {

@@ -12,6 +12,9 @@
 
 namespace hfb::match {
 
+// About what a sequence takes in all its streams.
+inline constexpr huffman::Cost kSequencePrice = 28 * huffman::kBit;
+
 struct Outlook {
   size_t anchors = 0;
   size_t short_repeats = 0;  // anchors in a short repeat that would take fewer bits as a match

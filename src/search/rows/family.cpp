@@ -26,8 +26,6 @@ constexpr match::Probe::Size kPieces{4, 4 << 10};
 constexpr match::Tuning kPiecesSearch{&kernels::SearchLoops::greedy, 14, 6};
 constexpr Cost kPiecesDoubt = 4;
 constexpr Cost kUnseenPassages = 2;
-// A row that came before takes about this much as a match.
-constexpr Cost kRepeatedRow = 28 * kBit;
 
 // Text in another encoding, or with a control character as its separator, is told from binary data by this many bytes.
 constexpr size_t kTextGlance = 256;
@@ -119,8 +117,9 @@ void RowFamily::look_closer(const Stretch& /*stretch*/, Candidate& candidate) {
   const auto [bits, gain] = probe_.run(*span_->kernel, text_, kPiecesSearch, kPieces);
   const Cost low = bits - std::min(gain / 2, bits / kPiecesDoubt);
   const Cost by_passages = low * kUnseenPassages * repeats / anchors;
-  const Cost by_rows = (low * static_cast<Cost>(repeats_.bytes) - kRepeatedRow * static_cast<Cost>(repeats_.rows)) /
-                       static_cast<Cost>(text_.size());
+  const Cost by_rows =
+      (low * static_cast<Cost>(repeats_.bytes) - match::kSequencePrice * static_cast<Cost>(repeats_.rows)) /
+      static_cast<Cost>(text_.size());
   candidate.estimate = {bits, bits - low + std::clamp<Cost>(std::max(by_passages, by_rows), 0, low), kMatchTime};
 }
 
@@ -158,18 +157,22 @@ bool RowFamily::write_segment(Bytes part) {
   const MutableBytes text = shop_.lasting.take<uint8_t>(part.size());
   std::copy(part.begin(), part.end(), text.begin());
   std::optional<rows::Plan> plan;
+  rows::Repeats repeats;
   {
     const Arena::Scope scratch(shop_.scratch);
     const std::optional<rows::Split> split = rows::split(shop_, splitter_, text);
     if (!split) return false;
-    const rows::Repeats repeats = rows::estimate_repeats(shop_, text.data(), *split);
-    repeats_ = {repeats_.rows + repeats.rows, repeats_.bytes + repeats.bytes};
+    repeats = rows::estimate_repeats(shop_, text.data(), *split);
     plan = rows::plan_table(shop_, text.data(), *split);
   }
   const auto code_stream = [&](Bytes stream, rows::Content content) {
     coder_(stream, content == rows::Content::text || shop_.tuning.tokens_may_match);
   };
-  return plan && segments_.encode(*span_->kernel, *plan, part.size(), shop_.scratch, code_stream, *span_->out);
+  if (!plan || !segments_.encode(*span_->kernel, *plan, part.size(), shop_.scratch, code_stream, *span_->out)) {
+    return false;
+  }
+  repeats_ = {repeats_.rows + repeats.rows, repeats_.bytes + repeats.bytes};
+  return true;
 }
 
 void RowFamily::settle(const Candidate& candidate, bool kept, Cost /*bits*/) {

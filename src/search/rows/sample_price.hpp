@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "codec/arrays/spread.hpp"
 #include "search/rows/workshop.hpp"
 
 namespace hfb::rows {
@@ -50,13 +51,10 @@ class SamplePrice {
   Cost total_ = 0;
 };
 
-// Calls visit(i) for `count` places from `first` up to `end`, which has at least that many. They are uneven, so that
-// they do not fall in step with a cycle in the data.
+// Calls visit(i) for `count` places from `first` up to `end`.
 template <class Visit>
 void for_each_sample(size_t first, size_t end, size_t count, Visit visit) {
-  const size_t step = ((end - first) << 16) / count;
-  kernels::Jitter jitter;
-  for (size_t k = 0; k < count; ++k) visit(first + ((k * step + (jitter.next() * step >> 16)) >> 16));
+  filter::for_each_spread(count, end - first, [&](size_t, size_t place) { visit(first + place); });
 }
 
 }  // namespace hfb::rows
