@@ -1,6 +1,7 @@
 #include "kernels/histogram.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace hfb::kernels {
 namespace {
@@ -11,15 +12,25 @@ constexpr size_t kRun = 8;
 // Neighbouring bytes go to different tables, since equal ones would wait for each other's counter.
 class Tally {
  public:
-  [[gnu::always_inline]] void add_run(const uint8_t* run) {
-#pragma GCC unroll 8
+  [[gnu::always_inline]] void add_run(uint64_t run) {
+#pragma GCC unroll 2
     for (size_t i = 0; i < kRun; i += 4) {
-      const auto bytes = load_le<uint32_t>(run + i);
+      const auto bytes = static_cast<uint32_t>(run >> 8 * i);
       ++parts_[0][bytes & 0xFF];
       ++parts_[1][bytes >> 8 & 0xFF];
       ++parts_[2][bytes >> 16 & 0xFF];
       ++parts_[3][bytes >> 24];
     }
+  }
+
+  // Each run is loaded a round ahead, since on some CPUs a load waits for the addresses of all the stores before it.
+  template <class NextRun>
+  [[gnu::always_inline]] void add_runs(size_t count, NextRun next_run) {
+    if (count == 0) return;
+    auto run = load_le<uint64_t>(next_run());
+#pragma GCC unroll 2
+    for (size_t k = 1; k < count; ++k) add_run(std::exchange(run, load_le<uint64_t>(next_run())));
+    add_run(run);
   }
 
   [[nodiscard]] Counts sum() const {
@@ -38,8 +49,7 @@ class Tally {
 Counts count_all(Bytes data) {
   Tally tally;
   size_t i = 0;
-#pragma GCC unroll 4
-  for (; i + kRun <= data.size(); i += kRun) tally.add_run(&data[i]);
+  tally.add_runs(data.size() / kRun, [&] { return &data[std::exchange(i, i + kRun)]; });
   Counts counts = tally.sum();
   for (; i < data.size(); ++i) ++counts[data[i]];
   return counts;
@@ -50,10 +60,9 @@ Counts count_sample(Bytes data, size_t every, uint32_t seed) {
   if (every == 1 || data.size() < stride) return count_all(data);
   Tally tally;
   Jitter jitter(seed * 0x85EBCA6B);
-#pragma GCC unroll 4
-  for (size_t start = 0; start + stride <= data.size(); start += stride) {
-    tally.add_run(&data[start + (jitter.next() & (stride - kRun))]);
-  }
+  size_t start = 0;
+  tally.add_runs(data.size() / stride,
+                 [&] { return &data[std::exchange(start, start + stride) + (jitter.next() & (stride - kRun))]; });
   return tally.sum();
 }
 
@@ -71,9 +80,9 @@ bool looks_like_noise(Bytes data) {
     const uint8_t* start = &data[(done - 1) % kParts * kRuns * stride];
     std::array<uint16_t, kSymbols> seen{};
     for (size_t i = 0; i < kRuns; ++i, start += stride) {
-      const uint8_t* run = start + (jitter.next() * (stride - kRun) >> 16);
+      const auto run = load_le<uint64_t>(start + (jitter.next() * (stride - kRun) >> 16));
 #pragma GCC unroll 8
-      for (size_t k = 0; k < kRun; ++k) pairs += seen[run[k]]++;
+      for (size_t k = 0; k < kRun; ++k) pairs += seen[run >> 8 * k & 0xFF]++;
       if (pairs > (done + 1) * kExpected) return false;
     }
     if (done % kParts == 0 && 100 * pairs <= 108 * done * kExpected) return true;

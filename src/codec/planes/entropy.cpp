@@ -26,48 +26,63 @@ constexpr std::array<uint32_t, (1 << kLogTableBits) + 1> make_log_table() {
 // G(2k + 1) = G(2k) and G(2k + 2) = G(2k) + 2 / (2k + 1). Beyond the table, G(n) is log(n) for our purposes.
 constexpr uint32_t kSmallCounts = 1024;
 
-constexpr std::array<int32_t, kSmallCounts + 1> make_count_terms() {
+// A count's entry is such that a sum of entries holds, from its low end: how many symbols were seen at all, how many
+// once, how many twice, and the sum of n * G(n).
+constexpr int kSeenBits = 5;
+constexpr int kTallyBits = 9;
+constexpr int64_t kSeenMask = (1 << kSeenBits) - 1;
+constexpr int64_t kTallyMask = (1 << kTallyBits) - 1;
+
+constexpr std::array<int64_t, kSmallCounts + 1> kCountEntries = [] {
   constexpr int64_t kLog2E = 6196328019;  // these two in units of 2^-32 bits
   int64_t g = -7871584893;
-  std::array<int32_t, kSmallCounts + 1> terms{};
-  for (int64_t n = 1; n < kSmallCounts; ++n) {
+  std::array<int64_t, kSmallCounts + 1> entries{};
+  for (int64_t n = 1; n <= kSmallCounts; ++n) {
     if (n % 2 == 0) g += 2 * kLog2E / (n - 1);
-    terms[static_cast<size_t>(n)] = static_cast<int32_t>(n * g >> (32 - kCostShift));
+    const int64_t term = n < kSmallCounts ? n * g >> (32 - kCostShift) : 0;
+    const int64_t tallies = n == 1 ? 1 : n == 2 ? 1 << kTallyBits : 0;
+    entries[static_cast<size_t>(n)] = (((term << 2 * kTallyBits) + tallies) << kSeenBits) + 1;
   }
-  return terms;
-}
-
-constexpr std::array<int32_t, kSmallCounts + 1> kCountTerms = make_count_terms();
+  return entries;
+}();
 
 }  // namespace
 
 constinit const std::array<uint32_t, (1 << kLogTableBits) + 1> kLogOfMantissa = make_log_table();
 
 Measures measures_of(const Counts& sample) {
-  // These loops have no branches and narrow numbers, so that they compile to vectors for the baseline CPU.
+  // Most alphabets leave whole groups of symbols unused, and few have a count beyond the table.
+  constexpr unsigned kGroup = 16;
   uint32_t total = 0;
-  std::array<int16_t, kSymbols> capped;
-  for (unsigned symbol = 0; symbol < kSymbols; ++symbol) {
-    total += sample[symbol];
-    capped[symbol] = static_cast<int16_t>(std::min<int32_t>(static_cast<int32_t>(sample[symbol]), kSmallCounts));
-  }
-  int16_t once = 0;
-  int16_t twice = 0;
-  int16_t unseen = 0;
-  int16_t large = 0;
-  for (const int16_t count : capped)
-    once += count == 1, twice += count == 2, unseen += count == 0, large += count == kSmallCounts;
+  uint32_t distinct = 0;
+  int64_t entries = 0;
   Cost terms = 0;
-#pragma GCC unroll 8
-  for (const int16_t count : capped) terms += kCountTerms[static_cast<uint16_t>(count)];
-  for (unsigned symbol = 0; large != 0; ++symbol) {
-    if (sample[symbol] >= kSmallCounts) terms += sample[symbol] * log2_of(sample[symbol]), --large;
+  for (unsigned first = 0; first < kSymbols; first += kGroup) {
+    const uint32_t* const group = &sample[first];
+    uint32_t sum = 0;
+    for (unsigned k = 0; k < kGroup; ++k) sum += group[k];
+    if (sum == 0) continue;
+    total += sum;
+    int64_t own = 0;
+    if (sum < kSmallCounts) {
+#pragma GCC unroll 16
+      for (unsigned k = 0; k < kGroup; ++k) own += kCountEntries[group[k]];
+    } else {
+      for (unsigned k = 0; k < kGroup; ++k) {
+        own += kCountEntries[std::min(group[k], kSmallCounts)];
+        if (group[k] >= kSmallCounts) terms += group[k] * log2_of(group[k]);
+      }
+    }
+    distinct += own & kSeenMask;
+    entries += own >> kSeenBits;
   }
+  const Cost once = entries & kTallyMask;
+  const Cost twice = entries >> kTallyBits & kTallyMask;
+  terms += entries >> 2 * kTallyBits;
   // The estimator still falls short where symbols hardly ever repeat. This fits its shortfall on evenly used alphabets.
   const Cost lonely = 256 * once / (once + 2 * twice + 1);
   const Cost shortfall = once * lonely * lonely * lonely * 2 * kBit >> 24;
-  return {std::max<Cost>(total * log2_of(total) - terms + shortfall, 0), total,
-          kSymbols - static_cast<uint32_t>(unseen)};
+  return {std::max<Cost>(total * log2_of(total) - terms + shortfall, 0), total, distinct};
 }
 
 }  // namespace hfb::huffman

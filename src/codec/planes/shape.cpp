@@ -22,8 +22,8 @@ constexpr std::array<Leaves, kSymbols + 1> kLeaves = [] {
   return leaves;
 }();
 
-// A beam search down the tree. At each length it tries a few round numbers of codes near the ideal one, and keeps
-// the most promising partial codes. Huffman's shape is the one to beat, and the guide to what the rest will cost.
+// A search down the tree. At each length it tries a few round numbers of codes near the ideal one, and keeps the most
+// promising partial code. Huffman's shape is the one to beat, and the guide to what the rest will cost.
 class ShapeSearch {
  public:
   ShapeSearch(const Weights& weights, const Shape& huffman, Prices prices)
@@ -41,24 +41,22 @@ class ShapeSearch {
   }
 
   Shape run() {
-    beams_[0] = {{State{.cost = 0, .promise = 0, .placed = 0, .open = 1, .parent = 0}}, 1};
-    for (unsigned length = 1; length <= kMaxLength && beams_[length - 1].size != 0; ++length) {
-      beams_[length].size = 0;
-      for (unsigned parent = 0; parent < beams_[length - 1].size; ++parent) extend(length, parent);
+    states_[0] = {.cost = 0, .promise = 0, .placed = 0, .open = 1};
+    for (unsigned length = 1; length <= kMaxLength && states_[length - 1].promise != kNoState; ++length) {
+      states_[length].promise = kNoState;
+      extend(length);
     }
     if (best_length_ == 0) return huffman_;
     Shape shape{};
-    State state = best_;
-    for (unsigned length = best_length_; length != 0; --length) {
-      const State& parent = beams_[length - 1].states[state.parent];
-      shape[length] = static_cast<uint16_t>(state.placed - parent.placed);
-      state = parent;
+    states_[best_length_] = best_;
+    for (unsigned length = 1; length <= best_length_; ++length) {
+      shape[length] = static_cast<uint16_t>(states_[length].placed - states_[length - 1].placed);
     }
     return shape;
   }
 
  private:
-  static constexpr unsigned kBeamSize = 2;
+  static constexpr Cost kNoState = INT64_MAX;
 
   // A code that is decided down to some length. Invariant: placed + 2 * open <= kSymbols, so it can be completed.
   struct State {
@@ -66,13 +64,6 @@ class ShapeSearch {
     Cost promise;     // cost, plus an estimate of the rest
     unsigned placed;  // symbols that have a code
     unsigned open;    // prefixes of this length that are still free
-    unsigned parent;
-  };
-
-  // Most promising first.
-  struct Beam {
-    std::array<State, kBeamSize> states;
-    unsigned size;
   };
 
   // Huffman's code, split after some length.
@@ -103,14 +94,14 @@ class ShapeSearch {
     return std::max(bits, weight * (length + 1) * kBit) + weight * (prices_.branch * (depth + 3 * kBit / 2) / kBit);
   }
 
-  void extend(unsigned length, unsigned parent) {
-    const State& from = beams_[length - 1].states[parent];
+  void extend(unsigned length) {
+    const State& from = states_[length - 1];
     const unsigned slots = 2 * from.open;
     const unsigned left = weights_.counted - from.placed;
     if (slots >= left) {
       const Cost cost = from.cost + cost_of(length, from.placed, slots);
       if (cost < best_.cost) {
-        best_ = {cost, cost, from.placed + slots, 0, parent};
+        best_ = {cost, cost, from.placed + slots, 0};
         best_length_ = length;
       }
     }
@@ -131,32 +122,23 @@ class ShapeSearch {
     for (unsigned step = std::max(std::bit_floor(ideal) / 2, 1U); step <= std::max(2 * ideal, 1U); step *= 2) {
       const unsigned down = std::max(ideal & ~(step - 1), fewest);
       const unsigned up = std::min((ideal | (step - 1)) + 1, most);
-      if (down != below) offer(length, parent, below = down);
-      if (up != above) offer(length, parent, above = up);
+      if (down != below) offer(length, below = down);
+      if (up != above) offer(length, above = up);
     }
   }
 
-  void offer(unsigned length, unsigned parent, unsigned codes) {
-    const State& from = beams_[length - 1].states[parent];
-    State next{from.cost + cost_of(length, from.placed, codes), 0, from.placed + codes, 2 * from.open - codes, parent};
+  void offer(unsigned length, unsigned codes) {
+    const State& from = states_[length - 1];
+    State next{from.cost + cost_of(length, from.placed, codes), 0, from.placed + codes, 2 * from.open - codes};
     next.promise = next.cost + estimate_rest(length, next);
-
-    auto& [states, size] = beams_[length];
-    if (size == kBeamSize && next.promise >= states[size - 1].promise) return;
-    // Of two ways to the same place, only the cheaper stays.
-    unsigned at = 0;
-    while (at < size && (states[at].placed != next.placed || states[at].open != next.open)) ++at;
-    if (at < size && states[at].promise <= next.promise) return;
-    if (at == size) at = size < kBeamSize ? size++ : size - 1;
-    for (; at != 0 && next.promise < states[at - 1].promise; --at) states[at] = states[at - 1];
-    states[at] = next;
+    if (next.promise < states_[length].promise) states_[length] = next;
   }
 
   const Weights& weights_;
   const Shape& huffman_;
   Prices prices_;
   std::array<Guide, kMaxLength + 1> guide_;
-  std::array<Beam, kMaxLength + 1> beams_;
+  std::array<State, kMaxLength + 1> states_;
   State best_{};
   unsigned best_length_ = 0;  // 0 while Huffman's shape is the best
 };

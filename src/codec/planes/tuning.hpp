@@ -42,9 +42,10 @@ struct Tuning {
   // can give up more of them for time.
   [[nodiscard]] constexpr Tuning beside_noise() const {
     Tuning tuning = *this;
-    tuning.branch_price = std::max(branch_price, kBit / 16);
-    tuning.error_divisor = std::min<Cost>(error_divisor, 100);
-    tuning.table_time = 2 * table_time;
+    tuning.branch_price = std::max(branch_price, kBit * 3 / 32);
+    tuning.error_divisor = std::min<Cost>(error_divisor, 50);
+    tuning.table_time = 12 * table_time;
+    tuning.glance = glance / 2;
     return tuning;
   }
 };

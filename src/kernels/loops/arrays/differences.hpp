@@ -130,10 +130,11 @@ size_t list_mismatches(const uint8_t* a, const uint8_t* b, size_t n, uint8_t* bi
 // Each byte scores its distance up to 15, and twice more up to 3, which is roughly a logarithm. The sums of all the
 // places fit a byte.
 inline void measure_unlikeness(const uint8_t* const (&places)[kProbePlaces], size_t step, size_t lags,
-                               uint16_t* scores) {
+                               uint16_t* __restrict scores) {
   constexpr size_t N = kVector < kProbeSize ? kVector : kProbeSize;
   static_assert(kProbePlaces * 15 < 256);
   using V = Lanes<uint8_t, N>;
+  using Signed = Lanes<int8_t, N>;
   using Pairs = Lanes<uint16_t, N / 2>;
   const auto least = [](V a, V b) HFB_BODY { return a < b ? a : b; };
   const auto paired = [](V v) HFB_BODY { return (Pairs(v) & 0xFF) + (Pairs(v) >> 8); };
@@ -144,8 +145,8 @@ inline void measure_unlikeness(const uint8_t* const (&places)[kProbePlaces], siz
       V near{};
       HFB_UNROLL
       for (const uint8_t* place : places) {
-        const V up = read<V>(place + at) - read<V>(place + at - lag);
-        const V distance = least(up, -up);
+        const auto up = Signed(read<V>(place + at) - read<V>(place + at - lag));
+        const auto distance = V(up < 0 ? -up : up);
         far += least(distance, V{} + 15);
         near += least(distance, V{} + 3);
       }
