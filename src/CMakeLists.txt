@@ -33,6 +33,8 @@ find_package(Threads REQUIRED)
 file(GLOB core_folders LIST_DIRECTORIES true RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS "*")
 list(REMOVE_ITEM core_folders ${codec_folders} hdf5 python)
 hufblock_objects(hufblock_core ${core_folders})
+# It is compiled as one file, because most of each file's build time would go on the same headers.
+set_target_properties(hufblock_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(hufblock_core PUBLIC TBB::tbb Threads::Threads)
 target_include_directories(hufblock_core SYSTEM
                            PRIVATE $<TARGET_PROPERTY:nlohmann_json::nlohmann_json,INTERFACE_INCLUDE_DIRECTORIES>)
