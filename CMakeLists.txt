@@ -24,6 +24,7 @@ include(src/install.cmake)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD AND NOT HUFBLOCK_CODEC_ONLY)
   add_subdirectory(tools/hufblock)
+  add_subdirectory(tools/samples)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
