@@ -9,7 +9,6 @@ from installing import (
     BUILD,
     CMAKE_FLAGS,
     ROOT,
-    UNCACHED_FLAGS,
     code_blocks,
     git_source,
     remove_build,
@@ -114,12 +113,15 @@ def test_add_subdirectory_builds_a_static_library_that_plain_c_can_link(tmp_path
 @pytest.mark.parametrize("and_build", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_fetch_content_takes_a_git_url(tmp_path, and_build):
     url, commit = git_source()
-    build = configure_consumer(
-        tmp_path, f"-DFROM_GIT={url}", f"-DCOMMIT={commit}", "-DBUILD_TESTING=ON", *UNCACHED_FLAGS
-    )
+    options = [f"-DFROM_GIT={url}", f"-DCOMMIT={commit}", "-DBUILD_TESTING=ON"]
+    build = configure_consumer(tmp_path, *options)
     assert_has_none_of_our_tests(build)
     if and_build:
-        assert build_and_run_consumer(build) == ["from C", "from C++"]
+        # Seen from a build folder in the fetched clone, the sources have the paths that ccache knows.
+        clone = build / "_deps/hufblock-src"
+        options.append(f"-DFETCHCONTENT_SOURCE_DIR_HUFBLOCK={clone}")
+        run("cmake", "-S", tmp_path / "source", "-B", clone / "build", "-G", "Ninja", *CMAKE_FLAGS, *options)
+        assert build_and_run_consumer(clone / "build") == ["from C", "from C++"]
 
 
 def test_the_debian_package_depends_on_just_what_it_loads(tmp_path):

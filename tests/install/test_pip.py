@@ -2,41 +2,27 @@ import re
 import sys
 
 import pytest
-from installing import PIP_ENVIRONMENT, ROOT, UNCACHED_FLAGS, code_blocks, git_source, remove_build, run
-
-USE = """
-import importlib.metadata, hufblock
-with hufblock.open("text.hfb", "wt") as file:
-    file.write("installed")
-print(hufblock.decompress(open("text.hfb", "rb").read()).decode())
-print(*importlib.metadata.files("hufblock"))
-"""
-
-
-def pip(python, *arguments, **environment):
-    remove_build()
-    run(sys.executable, "-m", "pip", "--python", python, *arguments, **PIP_ENVIRONMENT | environment)
+from installing import PIP_ENVIRONMENT, ROOT, check_installed, code_blocks, fresh_python, git_source, remove_build, run
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("route", ["folder", "wheel", "git"])
+@pytest.mark.parametrize("route", ["folder", "git"])
 def test_pip_installs_into_a_fresh_environment(tmp_path, route):
-    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
-    python = tmp_path / "venv/bin/python"
-    if route == "wheel":
-        pip(python, "wheel", "--wheel-dir", tmp_path, ROOT)
-        pip(python, "install", "--no-index", *tmp_path.glob("hufblock-*.whl"))
-    elif route == "folder":
-        pip(python, "install", ROOT)
+    python = fresh_python(tmp_path)
+    install = [sys.executable, "-m", "pip", "--python", python, "install"]
+    if route == "folder":
+        remove_build()
+        run(*install, ROOT, **PIP_ENVIRONMENT)
     else:
-        flags = " ".join([PIP_ENVIRONMENT["CMAKE_ARGS"], *UNCACHED_FLAGS])
-        pip(python, "install", "git+{}@{}".format(*git_source()), CMAKE_ARGS=flags)
+        # pip clones into TMPDIR. Seen from a build folder in the clone, the sources have the paths that ccache knows.
+        in_clone = {"TMPDIR": tmp_path, "CCACHE_BASEDIR": tmp_path, "SKBUILD_BUILD_DIR": "build"}
+        run(*install, "git+{}@{}".format(*git_source()), cwd=tmp_path, **PIP_ENVIRONMENT | in_clone)
+    check_installed(tmp_path)
 
-    text, *files = run(python, "-c", USE, cwd=tmp_path).split()
-    assert text == "installed"
+    list_files = "import importlib.metadata; print(*importlib.metadata.files('hufblock'))"
+    files = run(python, "-c", list_files, cwd=tmp_path).split()
     assert {"hufblock/py.typed", "hufblock/_core.pyi", "hufblock/hdf5_plugin/libh5hufblock.so"} <= set(files)
     assert [name for name in files if not name.startswith(("hufblock/", "hufblock-"))] == ["../../../bin/hufblock"]
-    assert run(tmp_path / "venv/bin/hufblock", "-dc", tmp_path / "text.hfb") == "installed"
     (packages,) = tmp_path.glob("venv/lib/*/site-packages")
     assert len(list(packages.glob("*.dist-info"))) == 1
 
@@ -78,18 +64,10 @@ def test_the_installed_types_serve_a_strictly_checked_caller(tmp_path):
     run(sys.executable, "-m", "mypy", "--strict", "caller.py", cwd=tmp_path)
 
 
-def run_examples(folder, *, with_pytorch):
-    blocks = [code for _, code in code_blocks("python.md", "python") if ("import torch" in code) == with_pytorch]
+def test_the_examples_in_the_manual_run(tmp_path):
+    # tests/python/models runs those that need PyTorch.
+    blocks = [code for _, code in code_blocks("python.md", "python") if "import torch" not in code]
     assert blocks
     for number, code in enumerate(blocks, 1):
-        (folder / f"example{number}.py").write_text(code)
-        run(sys.executable, f"example{number}.py", cwd=folder)
-
-
-def test_the_examples_in_the_manual_run(tmp_path):
-    run_examples(tmp_path, with_pytorch=False)
-
-
-@pytest.mark.slow
-def test_the_model_in_the_manual_gives_the_output_of_the_original(tmp_path):
-    run_examples(tmp_path, with_pytorch=True)
+        (tmp_path / f"example{number}.py").write_text(code)
+        run(sys.executable, f"example{number}.py", cwd=tmp_path)

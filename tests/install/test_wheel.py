@@ -7,7 +7,7 @@ import sys
 import zipfile
 
 import pytest
-from installing import PIP_ENVIRONMENT, ROOT, remove_build, run
+from installing import PIP_ENVIRONMENT, ROOT, check_installed, fresh_python, remove_build, run
 
 pytestmark = pytest.mark.slow
 
@@ -47,12 +47,10 @@ def test_its_command_needs_no_python_and_works_through_a_link(wheel, tmp_path):
     assert f"{tmp_path}/with space/" in onetbb
 
 
-def test_its_hdf5_filter_uses_the_onetbb_of_the_wheel(wheel, tmp_path):
-    run(sys.executable, "-m", "pip", "install", "--no-index", "--target", tmp_path, wheel)
-    write = "import h5py, hufblock.hdf5 as h; h5py.File('x.h5', 'w').create_dataset('x', data=[41, 42], **h.Hufblock())"
-    run(sys.executable, "-c", write, PYTHONPATH=tmp_path, cwd=tmp_path)
-    plugins = tmp_path / "hufblock/hdf5_plugin"
-    assert "41, 42" in run("h5dump", "x.h5", cwd=tmp_path, HDF5_PLUGIN_PATH=plugins, LD_BIND_NOW=1)
+def test_it_runs_in_a_fresh_environment_and_its_hdf5_filter_uses_its_own_onetbb(wheel, tmp_path):
+    run(sys.executable, "-m", "pip", "--python", fresh_python(tmp_path), "install", "--no-index", wheel)
+    check_installed(tmp_path)
+    (plugins,) = tmp_path.glob("venv/lib/*/site-packages/hufblock/hdf5_plugin")
     (onetbb,) = (line for line in run("ldd", plugins / "libh5hufblock.so").splitlines() if "libtbb" in line)
     assert str(tmp_path) in onetbb
 

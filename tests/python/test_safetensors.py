@@ -295,7 +295,6 @@ def test_only_its_own_types_need_ml_dtypes(script, tensors, path):
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 def test_pytorch_loads_and_saves_as_with_the_package(path):
     import safetensors.torch
     import torch

@@ -4,8 +4,12 @@ import gc
 import importlib
 import json
 import os
+import re
 import shutil
+import subprocess
+import sys
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -228,3 +232,11 @@ def test_the_peak_is_little_more_than_the_model(hf, pack, plain, script, dtype, 
     """)
     print(ratio)
     assert 1 <= float(ratio) <= 1.3
+
+
+def test_the_model_in_the_manual_gives_the_output_of_the_original(tmp_path):
+    page = (Path(__file__).parents[3] / "docs/python.md").read_text()
+    examples = [code for code in re.findall(r"^```python\n(.*?)^```$", page, re.M | re.S) if "import torch" in code]
+    assert examples
+    for code in examples:
+        subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
