@@ -7,7 +7,7 @@ target_compile_options(crosscheck PRIVATE -O1)
 
 add_executable(codec_tests EXCLUDE_FROM_ALL $<TARGET_OBJECTS:kernel_tests> $<TARGET_OBJECTS:arrays_tests>
                                             $<TARGET_OBJECTS:array_search_tests> $<TARGET_OBJECTS:match_search_tests>
-                                            $<TARGET_OBJECTS:block_tests>)
+                                            $<TARGET_OBJECTS:row_search_tests> $<TARGET_OBJECTS:block_tests>)
 target_link_libraries(codec_tests PRIVATE catch_main hufblock_codec -static)
 
 add_custom_target(emulated_programs DEPENDS crosscheck codec_tests)

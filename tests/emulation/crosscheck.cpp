@@ -1,10 +1,11 @@
 // Shows that two machines write the same blocks.
 //
-//   crosscheck sample                       writes seeded data of many kinds to standard output
-//   crosscheck write [quick]                encodes seeded samples with the portable kernel, to standard output
-//   crosscheck check KERNEL [quick] [all]   compares KERNEL with standard input, both ways; dispatch must pick it
+//   crosscheck sample                    writes seeded data of many kinds to standard output
+//   crosscheck write [quick]             encodes seeded samples with the portable kernel, to standard output
+//   crosscheck check KERNEL... [quick]   compares each KERNEL with standard input, both ways
 //
-// `quick` takes fewer samples, and `all` checks the machine's other kernels too.
+// Dispatch must pick the first KERNEL. The name `all` after it stands for the machine's others. `quick` takes fewer
+// samples.
 #include <algorithm>
 #include <cstdio>
 #include <exception>
@@ -113,13 +114,15 @@ int run(std::vector<std::string> arguments) {
   const bool all = std::erase(arguments, "all") != 0;
   if (arguments.size() == 1 && arguments[0] == "sample") return write_out(mixture(300'001));
   if (arguments.size() == 1 && arguments[0] == "write") return write_records(make_cases(quick));
-  if (arguments.size() != 2 || arguments[0] != "check") {
-    throw std::runtime_error("usage: crosscheck sample | write [quick] | check KERNEL [quick] [all]");
+  if (arguments.size() < 2 || arguments[0] != "check") {
+    throw std::runtime_error("usage: crosscheck sample | write [quick] | check KERNEL... [quick]");
   }
   const hfb::kernels::Kernel& chosen = hfb::kernels::select(nullptr);
   const std::string name = hfb::kernels::name_of(chosen);
   if (name != arguments[1]) throw std::runtime_error("dispatch picked " + name + ", not " + arguments[1]);
-  return check_records(make_cases(quick), all ? hfb::kernels::available() : std::vector{&chosen});
+  std::vector<const hfb::kernels::Kernel*> named;
+  for (size_t at = 1; at < arguments.size(); ++at) named.push_back(&hfb::kernels::select(arguments[at].c_str()));
+  return check_records(make_cases(quick), all ? hfb::kernels::available() : named);
 }
 
 }  // namespace
