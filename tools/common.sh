@@ -11,11 +11,13 @@ test_packages=("${build_packages[@]}" ccache 'libcatch2-dev|catch2' libbenchmark
   liblz4-dev liblzma-dev graphviz util-linux-extra hdf5-tools)
 install_test_packages=(git pkgconf dpkg-dev file libcli11-dev)  # the last one is for building release 1.0
 sanitize_packages=(clang libclang-rt-dev llvm)
+emulation_packages=(make qemu-user g++-aarch64-linux-gnu bochs bochs-term bochsbios vgabios)
 lint_packages=(git clang clang-format clang-tidy shellcheck)
 
 test_build=$root/build-test
 sanitize_build=$root/build-sanitize
 venv=$test_build/venv
+slow_venv=$test_build/slow-venv
 
 # Ninja's own default is more jobs than there are cores.
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
@@ -60,8 +62,22 @@ need_venv() {
   cp "$root/tools/requirements.txt" "$venv/requirements.txt"
 }
 
-# Adds the large packages that only the slow tests use.
-need_slow_packages() {
-  "$venv/bin/pip" install --quiet --no-compile --requirement "$root/tools/requirements.txt" \
-    --requirement "$root/tools/requirements-slow.txt"
+# Makes $slow_venv see the packages of $venv, and hold the large ones that only the slow tests use. PyTorch comes from
+# conda-forge where micromamba exists, because that build is for the CPU alone. PyPI's brings several GB of CUDA.
+need_slow_venv() {
+  local wanted=("$root"/tools/requirements{,-slow}.txt) version
+  cat "${wanted[@]}" | cmp --silent - "$slow_venv/requirements.txt" && return
+  echo "Installing Python packages into $slow_venv" >&2
+  rm -rf "$slow_venv"
+  version=$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_python_version())')
+  if command -v micromamba >/dev/null; then
+    micromamba create --quiet --yes --no-pyc --prefix "$slow_venv" --override-channels --channel conda-forge \
+      "python=$version" pip pytorch-cpu nomkl
+  else
+    "$venv/bin/python" -m venv "$slow_venv"
+  fi
+  echo "$venv/lib/python$version/site-packages" >"$slow_venv/lib/python$version/site-packages/ordinary-tests.pth"
+  "$slow_venv/bin/python" -m pip install --quiet --no-compile --no-warn-script-location --root-user-action=ignore \
+    "${wanted[@]/#/--requirement=}"
+  cat "${wanted[@]}" >"$slow_venv/requirements.txt"
 }

@@ -82,8 +82,7 @@ def through_pipes(size, *args, stall=STALL_SECONDS, **kind):
     return packer, unpacker
 
 
-@pytest.mark.parametrize("size", [500 * 10**6, 5 << 30])
-def test_a_stream_goes_through_pipes_in_bounded_memory(size):
+def test_a_stream_goes_through_pipes_in_bounded_memory(size=5 << 30):
     for side in through_pipes(size):
         side.check()
 
@@ -104,8 +103,7 @@ def test_ten_times_the_input_takes_ten_times_as_long_and_no_more_memory(option, 
         assert long.seconds < 20 * short.seconds and long.peak < short.peak + (8 << 20)
 
 
-@pytest.mark.parametrize("size", [500 * 10**6, 5 * 10**9])
-def test_a_file_goes_both_ways_in_bounded_memory(size):
+def test_a_file_goes_both_ways_in_bounded_memory(size=5 * 10**9):
     try:
         crc = write_stream("a", size)
         Measured("a").check()

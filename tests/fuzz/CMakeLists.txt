@@ -3,8 +3,8 @@ if(NOT HUFBLOCK_FUZZ)
   return()
 endif()
 
-# No fuzzer runs the command's own code, and no loop over data lives there.
-target_compile_options(hufblock_cli PRIVATE -O0 -fno-sanitize=fuzzer-no-link)
+# No fuzzer runs the command's own code.
+target_compile_options(hufblock_cli PRIVATE -fno-sanitize=fuzzer-no-link)
 
 # Reporting every comparison to the fuzzer took over a third of the time. It pays only where there are magic numbers to
 # guess, which is in the container and not in the codec.
@@ -18,15 +18,6 @@ foreach(isa portable avx2 avx512bw avx512 neon)
     target_compile_options(hufblock_${isa} PRIVATE -fno-sanitize=null,object-size,pointer-overflow ${no_comparisons})
   endif()
 endforeach()
-
-# Instrumenting a kernel takes most of its build time, which is wasted if this CPU cannot run it.
-if(TARGET hufblock_avx512)
-  include(CheckCSourceRuns)
-  check_c_source_runs([[int main(void) { return !__builtin_cpu_supports("avx512vbmi2"); }]] HUFBLOCK_RUNS_AVX512)
-  if(NOT HUFBLOCK_RUNS_AVX512)
-    target_compile_options(hufblock_avx512 PRIVATE -fno-sanitize=all -g0)
-  endif()
-endif()
 
 function(hufblock_fuzz_program name source)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})

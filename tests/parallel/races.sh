@@ -8,7 +8,7 @@ need_venv
 
 build=$root/build-races
 # The sanitizer's own operator new would clash with that of api_test. Clang 14 omits it only when linking as for C.
-configure_instrumented "$build" "-O1 -gline-tables-only -fsanitize=thread" \
+configure_instrumented "$build" "-O1 -gline-tables-only -fsanitize=thread" -DHUFBLOCK_OPTIMISE_TESTS=OFF \
   -DCMAKE_EXE_LINKER_FLAGS=--driver-mode=gcc -DCMAKE_CXX_STANDARD_LIBRARIES="-lstdc++ -lm"
 cmake --build "$build" --target {parallel,frame,io,reference,api}_test hufblock_cli
 
