@@ -30,11 +30,13 @@ need_environment() {
 }
 
 # build_with XSIMD_ENVIRONMENT TARGET...
+# This linker finds the libraries that libhufblock needs only if it is told where they are.
 build_with() {
   configure "$build" -DHUFBLOCK_WERROR=ON -DCMAKE_PREFIX_PATH="$newest" -Dxsimd_DIR="$1/share/cmake/xsimd" \
     -DCMAKE_C_COMPILER="$newest/bin/$machine-conda-linux-gnu-gcc" -DBUILD_TESTING=ON \
     -DCMAKE_CXX_COMPILER="$compiler" -DCMAKE_DISABLE_FIND_PACKAGE_benchmark=ON \
-    -DCMAKE_BUILD_TYPE="$type" -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DHUFBLOCK_OPTIMISE_TESTS=OFF
+    -DCMAKE_BUILD_TYPE="$type" -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DHUFBLOCK_OPTIMISE_TESTS=OFF \
+    -DCMAKE_EXE_LINKER_FLAGS="-Wl,-rpath-link,$newest/lib"
   cmake --build "$build" --target "${@:2}"
 }
 
