@@ -97,6 +97,7 @@ inline void add_forced(Cases& cases, size_t size, unsigned level) {
 inline void add_matches(Cases& cases, size_t size) {
   for (unsigned level = kFastestLevel + 1; level <= kBestLevel; ++level) {
     cases.push_back({"log", samples::log_lines(size, level), {.level = level}});
+    if (level <= kDefaultLevel) cases.push_back({"prose", samples::prose(size, level), {.level = level}});
     cases.push_back({"table", samples::any_table(size + 16384, level), {.level = level}});
     cases.push_back({"copies", samples::copies(size, level, 2 + level, 2 * level), {.level = level}});
   }
