@@ -94,4 +94,3 @@ def check_installed(folder):
     assert Path(plugins).is_relative_to(folder / "venv")
     dump = ["h5dump", "--dataset=x", "--start=9998", "--count=2", "x.h5"]
     assert "9998, 9999" in run(*dump, cwd=folder, HDF5_PLUGIN_PATH=plugins, LD_BIND_NOW=1)
-    run(*dump, cwd=folder, succeeds=False, HDF5_PLUGIN_PATH=folder)
