@@ -18,7 +18,7 @@ HFB_INLINE Span span_of(Piece piece, const Span* long_pieces) {
 // several lanes of rows can be written side by side, which share the work of each step.
 constexpr size_t kWeaveLanes = 4;
 constexpr size_t kLaneRows = 16;
-constexpr size_t kTileRows = kWeaveLanes * kLaneRows;
+constexpr size_t kWeaveRows = kWeaveLanes * kLaneRows;
 
 template <class Isa>
 class TileWeaver {
@@ -28,7 +28,7 @@ class TileWeaver {
   // Returns the tile's size, or kNoRoom if its rows have to be woven one by one.
   HFB_INLINE size_t measure() {
     if (shape_.end - shape_.begin > ptrdiff_t{kMostSteps}) return kNoRoom;
-    uint32_t sizes[kTileRows] = {};
+    uint32_t sizes[kWeaveRows] = {};
     uint32_t constants = 0;
     uint32_t all = 0;
     Step* step = steps_;
@@ -40,7 +40,7 @@ class TileWeaver {
         constants += pieces[0] & 0xFF;
         any = (pieces[0] & 0xFF) + WeaveStep::kShort - 1;
       } else {
-        for (size_t row = 0; row < kTileRows; ++row) {
+        for (size_t row = 0; row < kWeaveRows; ++row) {
           sizes[row] += pieces[row] & 0xFF;
           any |= (pieces[row] & 0xFF) + WeaveStep::kShort - 1;
         }
@@ -52,11 +52,11 @@ class TileWeaver {
     }
     steps_end_ = step;
     if (all > kLongPiece) return kNoRoom;
-    for (size_t row = 0; row < kTileRows; ++row) starts_[row + 1] = starts_[row] + sizes[row] + constants;
-    for (size_t row = 0; row < kTileRows; row += kLaneRows / 2) {
+    for (size_t row = 0; row < kWeaveRows; ++row) starts_[row + 1] = starts_[row] + sizes[row] + constants;
+    for (size_t row = 0; row < kWeaveRows; row += kLaneRows / 2) {
       if (starts_[row + kLaneRows / 2] - starts_[row] < kWeaveOvershoot) return kNoRoom;
     }
-    return starts_[kTileRows];
+    return starts_[kWeaveRows];
   }
 
   [[nodiscard]] HFB_INLINE uint32_t end_of(size_t row) const { return starts_[row + 1]; }
@@ -68,7 +68,7 @@ class TileWeaver {
     for (size_t lane = 1; lane < kWeaveLanes; ++lane) Isa::copy_32(lane_starts[lane], out + starts_[lane * kLaneRows]);
     weave_half(kLaneRows / 2, out);
     for (size_t lane = 1; lane < kWeaveLanes; ++lane) Isa::copy_32(out + starts_[lane * kLaneRows], lane_starts[lane]);
-    for (const WeaveStep* step = shape_.begin; step != shape_.end; ++step) *step->next += kTileRows & step->moves;
+    for (const WeaveStep* step = shape_.begin; step != shape_.end; ++step) *step->next += kWeaveRows & step->moves;
   }
 
  private:
@@ -118,7 +118,7 @@ class TileWeaver {
   const uint8_t* text_;
   const WeaveShape& shape_;
   const Step* steps_end_ = nullptr;
-  uint32_t starts_[kTileRows + 1] = {};
+  uint32_t starts_[kWeaveRows + 1] = {};
   Step steps_[kMostSteps];
 };
 
@@ -131,7 +131,7 @@ template <class Isa>
   if (to >= safe || size >= static_cast<size_t>(safe - to)) return nullptr;
   tile.weave(to);
   if (ends != nullptr) {
-    for (size_t row = 0; row < kTileRows; ++row) ends[row] = static_cast<uint32_t>(to - start) + tile.end_of(row);
+    for (size_t row = 0; row < kWeaveRows; ++row) ends[row] = static_cast<uint32_t>(to - start) + tile.end_of(row);
   }
   return to + size;
 }
@@ -171,11 +171,11 @@ size_t weave(const Weaving& weaving, uint8_t* const out, const size_t room, uint
   uint8_t* to = out;
   for (size_t row = 0; row < row_count;) {
     // The next tile may start with the last run of one shape among these rows.
-    size_t stop = smaller(row + kTileRows, row_count);
-    if (stop - row == kTileRows) {
+    size_t stop = smaller(row + kWeaveRows, row_count);
+    if (stop - row == kWeaveRows) {
       const uint32_t shape = rows[stop - 1];
       uint32_t others = 0;
-      for (size_t k = 0; k < kTileRows; ++k) others |= rows[row + k] ^ shape;
+      for (size_t k = 0; k < kWeaveRows; ++k) others |= rows[row + k] ^ shape;
       if (others != 0) {
         while (rows[stop - 1] == shape) --stop;
       } else if (shapes[shape].is_plain) {
