@@ -36,8 +36,8 @@ inline const Level& level_of(const Settings& settings) {
   //                                       search          bits hashed depth patience
   static constexpr match::Tuning kSmall   {&Loops::greedy, 14,  8};
   static constexpr match::Tuning kGreedy  {&Loops::greedy, 16,  8};
-  static constexpr match::Tuning kBrisk   {&Loops::staged, 14,  8};
-  static constexpr match::Tuning kStaged  {&Loops::staged, 16,  8};
+  static constexpr match::Tuning kBrisk   {&Loops::staged, 15,  8,     10};
+  static constexpr match::Tuning kStaged  {&Loops::staged, 16,  8,     6};
   static constexpr match::Tuning kEager   {&Loops::greedy, 17,  7};
   static constexpr match::Tuning kPaired  {&Loops::paired, 16,  7};
   static constexpr match::Tuning kRoomy   {&Loops::paired, 17,  7};
@@ -49,10 +49,10 @@ inline const Level& level_of(const Settings& settings) {
   static constexpr rows::Tuning kHasty    {4,   32,    kBit * 3 / 2, false};
   static constexpr rows::Tuning kPatient  {24,  4,     kBit / 8,     true};
   static constexpr Level kLevels[] = {
-      // rate trial entropy   arrays     rows      scraps searches, their lead, and that for prose
+      // rate trial entropy   arrays     rows      scraps searches, their lead, and the search for prose with its bits
       {{400}, 8,    kQuick,    kFilters, kNoRows,  false, {}},
-      {{400}, 8,    kUsual,    kFew,     kNoRows,  false, {{kSmall}, 1, kBrisk}},
-      {{640}, 16,   kUsual,    kMany,    kHasty,   false, {{kGreedy}, 1, kStaged}},
+      {{400}, 8,    kUsual,    kFew,     kNoRows,  false, {{kSmall}, 1, kBrisk, kBit * 22 / 8}},
+      {{640}, 16,   kUsual,    kMany,    kHasty,   false, {{kGreedy}, 1, kStaged, kBit * 27 / 8}},
       {{640}, 32,   kUsual,    kMany,    kHasty,   true,  {{kEager, kGreedy}, 64}},
       {{640}, 32,   kUsual,    kMany,    kPatient, true,  {{kPaired, kGreedy}, 64}},
       {{640}, 32,   kUsual,    kMany,    kPatient, true,  {{kRoomy, kGreedy}, 64}},

@@ -28,7 +28,7 @@ struct SearchState {
   uint32_t* second;     // for `paired`, as many again; for `rows`, 2^bits bytes of tags
   unsigned bits;
   unsigned hashed;    // how many bytes a hash covers: 4 to 8
-  unsigned depth;     // for `rows`: the most candidates to try at a position
+  unsigned depth;     // for `rows`: the most candidates to try at a position; for `staged`: its places' spacing
   unsigned patience;  // for `rows`: how many later positions may offer a better match
   uint32_t indexed;   // for `rows` and `distant`: the tables hold the positions before this one
 };
@@ -46,7 +46,7 @@ inline constexpr size_t kAnchorSpacing = 1024;
 
 struct SearchLoops {
   Search greedy;   // one table, and the first match that it offers
-  Search staged;   // one table, of one position in six, and no branch for each match
+  Search staged;   // one table, of positions that their content picks, and no branch for each match
   Search paired;   // one table for long matches and one for short ones
   Search rows;     // many candidates, priced, and a look at the next positions
   Search distant;  // long matches only, at any distance, from a table of every 16th position

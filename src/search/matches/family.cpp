@@ -61,10 +61,6 @@ constexpr size_t kOftenRepeated = 16;
 // A search's time goes with the bits that it leaves. With fewer than this it is so quick that none need drop out.
 constexpr Cost kQuickToSearch = kBit * 3 / 8;
 
-// The search for prose takes the same time on all text. It is the quicker one where the first look comes to more bits
-// than this.
-constexpr Cost kProse = kBit * 27 / 8;
-
 // A search takes long steps through bytes of more bits than this, and so misses even long repeats.
 constexpr Cost kNoisy = 7 * kBit;
 
@@ -89,6 +85,7 @@ size_t MatchFamily::memory_bound(const match::Effort& effort, size_t span_size) 
   if (effort.searches[kOwn].search == nullptr) return 0;
   size_t bound = match::Scout::memory_bound(span_size) + match::Finder::memory_bound(kSecondSearch, span_size) +
                  match::Finder::memory_bound(match::Finder::kLongSearch, span_size);
+  bound += match::Finder::memory_bound(effort.for_prose, span_size);
   for (const match::Tuning& tuning : effort.searches) bound += match::Finder::memory_bound(tuning, span_size);
   return bound;
 }
@@ -235,7 +232,7 @@ size_t MatchFamily::write(const Stretch& stretch, const Candidate& candidate) {
   saw_binary_ = saw_binary_ || !(only_long || stretch.is_text);
   if (candidate.way == kOwn) {
     const bool may_be_prose = effort_->for_prose.search != nullptr && !is_short() && !saw_binary_;
-    is_prose_ = may_be_prose && is_prose_.value_or(look_.estimate.bits > kProse);
+    is_prose_ = may_be_prose && is_prose_.value_or(look_.estimate.bits > effort_->prose_bits);
   }
   match::Finder& finder = finders_[candidate.way];
   const std::span<const match::Match> matches =

@@ -20,8 +20,10 @@ struct Effort {
   std::array<Tuning, 3> searches;
   // Such a search is run on stretch after stretch, until it falls behind by one part in this many.
   search::Cost lead_divisor = 1;
-  // Takes the place of the first on text whose matches are short, such as prose. Its tables are no larger.
+  // The search for prose takes the same time on all text, and the first takes longer the more bits it leaves. So this
+  // one takes its place on text whose first look comes to more than `prose_bits` for each byte.
   Tuning for_prose{};
+  search::Cost prose_bits = 0;
 };
 
 }  // namespace hfb::match

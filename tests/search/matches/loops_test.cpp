@@ -184,7 +184,7 @@ TEST_CASE("every search finds real matches, the same on every kernel, and reads 
   constexpr size_t kSize = 12000;
   const Guarded memory(kSize);
   const match::Tuning tunings[] = {{&SearchLoops::greedy, 12, 8},
-                                   {&SearchLoops::staged, 12, 8},
+                                   {&SearchLoops::staged, 12, 8, 6},
                                    {&SearchLoops::paired, 12, 6},
                                    {&SearchLoops::rows, 12, 6, 8, 2},
                                    {}};
@@ -227,7 +227,7 @@ TEST_CASE("the staged search keeps inside any range of text of any period") {
       finder.start_block(*kernel, memory.hold(data, 0, period % 2 == 0 ? Guarded::Side::start : Guarded::Side::end));
       size_t covered = 0;
       for (const auto& [start, end] : {std::pair{from, middle}, {middle, kSize}}) {
-        const auto matches = finder.find_all({&SearchLoops::staged, 12, 8}, start, end, {});
+        const auto matches = finder.find_all({&SearchLoops::staged, 12, 8, period % 3 == 0 ? 10U : 6U}, start, end, {});
         REQUIRE(are_real(matches, data, start, end));
         for (const Match& match : matches) covered += match.length;
       }

@@ -90,7 +90,7 @@ TEST_CASE("matches leave a third of what a log takes without, and the best level
   CHECK(size_at(9) < std::min(size_at(3), size_at(6)));
 }
 
-TEST_CASE("the search for prose comes within 6% of the greedy search that it replaces", "[heavy]") {
+TEST_CASE("the search for prose comes near the greedy search that it replaces", "[heavy]") {
   const Data text = samples::prose(600'000, 1);
   const auto size_with = [&](const Level& level) {
     huffman::PlaneEncoder planes;
@@ -100,13 +100,13 @@ TEST_CASE("the search for prose comes within 6% of the greedy search that it rep
     choose::Chooser().encode(kernels::kPortable, level, {}, text, planes, out);
     return out.size();
   };
-  for (const unsigned number : {2, 3}) {
+  for (const auto& [number, percent] : {std::pair{2U, 10U}, {3U, 6U}}) {
     Level level = level_of({.level = number});
     const size_t staged = size_with(level);
     level.matches.for_prose = {};
     const size_t greedy = size_with(level);
     CHECK(staged != greedy);
-    CHECK(staged < greedy + greedy * 6 / 100);
+    CHECK(staged < greedy + greedy * percent / 100);
     Rig(text.size()).round_trip(text, {.level = number});
   }
 }

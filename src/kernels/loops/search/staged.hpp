@@ -23,7 +23,8 @@ constexpr EveryByte kEveryByte = [] {
 
 constexpr int32_t kLaneNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
-// It takes a window at a time. A place is an offset in the window, and one in about kSpacing is entered and looked up.
+// It takes a window at a time. A place is an offset in the window, and one in about `state.depth` is entered and
+// looked up.
 template <class Isa>
 class StagedSearch {
  public:
@@ -43,7 +44,6 @@ class StagedSearch {
   }
 
  private:
-  static constexpr size_t kSpacing = 6;
   static constexpr unsigned kPlaceBits = 11;
   static constexpr size_t kWindow = size_t{1} << kPlaceBits;
   static constexpr size_t kGroup = 4;
@@ -69,18 +69,28 @@ class StagedSearch {
   [[gnu::noinline]] size_t pick_places(size_t size) {
     constexpr size_t kStep = sizeof(ByteVec<Isa>);
     const uint8_t* const text = block_ + window_;
+    const size_t spacing = state_.depth;
+    HFB_ASSERT(spacing >= 2 && spacing <= 16);
     alignas(kWord) uint8_t steps[kRoom];
     const auto take_step = [&](size_t i) HFB_LAMBDA {
       Isa::store(steps + i, Isa::load(text + i + 1) + (Isa::load(text + i) ^ Isa::splat(uint8_t{0xFF})));
     };
     for (size_t i = 0; i < size; i += kStep) take_step(i);
-    take_step(size + kSpacing - kStep);
+    take_step(size + spacing - kStep);
     alignas(kWord) uint8_t below[kWindow];
-    for (size_t i = 0; i < size; i += kStep) {
-      ByteVec<Isa> highest = Isa::load(steps + i);
+    for (size_t i = 0; i < size; i += kWord) {
+      constexpr size_t kVectors = kWord / kStep;
+      ByteVec<Isa> highest[kVectors];
       HFB_UNROLL
-      for (size_t k = 1; k < kSpacing; ++k) highest = Isa::max(highest, Isa::load(steps + i + k));
-      Isa::store(below + i, highest ^ Isa::load(steps + i + kSpacing / 2));
+      for (size_t v = 0; v < kVectors; ++v) highest[v] = Isa::load(steps + i + v * kStep);
+      for (size_t k = 1; k < spacing; ++k) {
+        HFB_UNROLL
+        for (size_t v = 0; v < kVectors; ++v) highest[v] = Isa::max(highest[v], Isa::load(steps + i + v * kStep + k));
+      }
+      HFB_UNROLL
+      for (size_t v = 0; v < kVectors; ++v) {
+        Isa::store(below + i + v * kStep, highest[v] ^ Isa::load(steps + i + v * kStep + spacing / 2));
+      }
     }
     uint64_t masks[kWindow / kWord];
     for (size_t i = 0; i < size; i += kWord) masks[i / kWord] = ~Isa::differs(below + i, Isa::splat(uint8_t{0}));
