@@ -68,7 +68,8 @@ struct BlockHeader {
 
 // The tag that this encoder gives to a frame.
 inline uint16_t tag_for(uint64_t first_block_checksum) { return static_cast<uint16_t>(first_block_checksum); }
-// What the tag probably is, from the two copies in the damaged header of a frame's first block.
+// Two guesses at a frame's tag, from the damaged header of its first block. The header holds the tag twice: in its own
+// field, and in the low bits of the checksum.
 std::array<uint16_t, 2> guess_tags(Bytes header);
 
 // Returns the header's entry, with header_check filled in.
@@ -88,7 +89,8 @@ struct Footer {
 
 void write_footer(const Footer& footer, uint8_t* to);
 std::optional<Footer> parse_footer(Bytes bytes);
-// The most zeros that a footer can end in. Its frame size is never 0, and all after that field's first byte may be.
+// The most zero bytes that a footer can end in. Its frame size is never 0, but every byte after the first of that field
+// may be.
 inline constexpr size_t kMaxZerosEndingFooter = 19;
 
 // Works out, in constant memory, the footer that belongs to a sequence of index entries.

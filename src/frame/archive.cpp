@@ -22,7 +22,7 @@ class IndexFeed final : public BlockFeed {
 
 }  // namespace
 
-// A workspace, for the length of a call: if possible the one that has `wanted` decoded.
+// Borrows an idle workspace for the length of a call. It prefers the one whose cache already holds the block `wanted`.
 class Archive::Loan {
  public:
   Loan(const Archive& archive, const Place* wanted) : archive_(archive) {

@@ -21,7 +21,8 @@ class Archive {
   void describe(const std::function<void(const char* method, size_t length)>& run) const;
 
  private:
-  // What one call needs for itself. It remembers the last block that was read in part.
+  // The memory that one call uses. It keeps the last block of which only a part was read, since the next read often
+  // wants more of it.
   struct Workspace {
     Context context;
     const Place* cached = nullptr;

@@ -5,9 +5,10 @@
 namespace hfb::frame {
 namespace {
 
-// The frame depends on the base once that would have saved one part in this many of it. So waiting costs no more.
+// A frame may start to depend on the base once the base would have saved one part in this many of its size. The blocks
+// that were refused until then have lost no more than that.
 constexpr uint64_t kLeastShare = 128;
-// A pipe does not tell how much is still to come, so it is taken to be this many blocks like the present one.
+// A pipe does not tell how much is still to come, so we assume that this many blocks like the present one will follow.
 constexpr uint64_t kBlocksToCome = 8;
 
 }  // namespace

@@ -1,5 +1,5 @@
-// What the blocks of a frame owe to its base. It also decides from which block on the frame may depend on the base,
-// so that an archive does not come to need one for a trifle.
+// Adds up which files of the base a frame uses, and how much they save. It also decides from which block on the frame
+// may use the base at all, so that an archive does not become unreadable without its base for the sake of a tiny gain.
 #pragma once
 
 #include <map>
@@ -13,7 +13,7 @@ class BaseLedger {
  public:
   // Whether a block may stay as it was coded. If not, it has to be coded without the base.
   bool admit(const block::Encoded& block);
-  // For each block that has stayed.
+  // Records a block in its final form.
   void enter(const kernels::Kernel& kernel, const block::Encoded& block, Bytes payload, size_t original_size);
 
   [[nodiscard]] std::vector<block::BaseName> needed() const;
@@ -21,7 +21,8 @@ class BaseLedger {
   [[nodiscard]] uint64_t saved() const { return saved_; }
 
  private:
-  // Until the frame depends on the base: its size so far, and how much smaller the base could have made that.
+  // Until the frame depends on the base, `size_` is its size so far, and `forgone_` is how much the base could have
+  // saved.
   bool depends_ = false;
   uint64_t size_ = 0;
   uint64_t forgone_ = 0;

@@ -9,7 +9,8 @@
 
 namespace hfb::frame {
 
-// Marks an object as busy for the length of a call, unless another call has, on this thread or any other.
+// Marks an object as busy for the length of a call. If another call, on any thread, has already done so, the turn is
+// not taken.
 class Turn {
  public:
   explicit Turn(std::atomic<bool>& busy) : busy_(busy), taken_(!busy.exchange(true, std::memory_order_acquire)) {}
@@ -37,7 +38,8 @@ class Context {
   std::atomic<bool> busy = false;
 };
 
-// The use of a context for the length of one call: the caller's if there is one, or else `fallback`.
+// Holds a context for the length of one call. It takes the caller's context if the options have one, and otherwise
+// `fallback`.
 class Lease {
  public:
   Lease(const Config& config, Context& fallback)

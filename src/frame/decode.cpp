@@ -11,7 +11,8 @@ namespace {
 // jobs of several huge pages, which seldom meet. Jobs shrink with what is left, so that all threads end together.
 constexpr size_t kLargestJob = 8 << 20;
 constexpr size_t kFewestJobsLeftPerThread = 4;
-// A decoder works through a block in pieces that fit the caches, whatever its size.
+// The most scratch memory that a decoder takes. It works in pieces that fit the caches, so the block size does not
+// matter.
 constexpr size_t kDecoderSize = 4 << 20;
 
 class Decoding final : public Transfer {

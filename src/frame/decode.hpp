@@ -23,7 +23,7 @@ class BlockFeed {
 };
 
 struct DecodePlan {
-  // The content that reaches the sink. A sink in memory takes whole blocks only.
+  // The range of the content that is written to the sink. For a sink in memory, it must consist of whole blocks.
   uint64_t begin = 0;
   uint64_t end = UINT64_MAX;
   uint64_t input_begin = 0;  // where progress counts input from
@@ -31,7 +31,8 @@ struct DecodePlan {
   bool stop_early = false;
 };
 
-// Only checked bytes count as written to `sink`, and all that come before a failure do.
+// Bytes count as written to `sink` only once they have passed their checksum. After a failure, all the good blocks
+// before it have been written.
 void decode_blocks(const Config& config, Context& context, io::Source& source, BlockFeed& feed, io::Sink& sink,
                    const DecodePlan& plan);
 

@@ -9,8 +9,9 @@ namespace hfb::frame {
 
 using container::kBlockHeaderSize;
 
-// Whole jobs within a seekable source's reported size are read by the workers. The rest is read in order until the
-// source says that it ends, which is also right for a file that grows or misreports its size.
+// The stages of compression. As far as a seekable source's reported size fills whole jobs, the workers read those side
+// by side. The rest is read in order until the source ends, which is also right for a file that grows or misreports its
+// size.
 class FrameEncoder::Encoding final : public Transfer {
  public:
   Encoding(FrameEncoder& frame, io::Source& source)
@@ -98,7 +99,8 @@ class FrameEncoder::Encoding final : public Transfer {
     job.result = output.first(size);
   }
 
-  // Only the order of the blocks tells whether the frame depends on the base yet, so a few may be coded again here.
+  // Whether a block may use the base depends on the blocks before it, which is known only here, in order. If the ledger
+  // refuses some blocks, the job is coded again without the base for those.
   void settle_with_base(Job& job) {
     size_t refused = 0;
     for (size_t i = 0; i < job.against_base.size(); ++i) {
@@ -130,7 +132,8 @@ class FrameEncoder::Encoding final : public Transfer {
     job.loaded = !source_.in_memory();
   }
 
-  // A memory sink itself when the job's place in it is known, and has room for the worst case.
+  // Where the job's output goes. That is straight into a memory sink if no earlier job is under way and the sink has
+  // room for the worst case, and otherwise into the job's own buffer.
   MutableBytes output_for(Job& job) const {
     if (job.alone() && sink_.in_memory()) {
       frame_.start();
@@ -168,7 +171,8 @@ FrameEncoder::FrameEncoder(const Config& config, io::Sink& sink, std::vector<uin
   trailer_.assign(container::kEndMark.begin(), container::kEndMark.end());
 }
 
-// Put off until there is something to follow it, so that an unreadable source leaves the sink untouched.
+// Writes the frame header. That is put off until something follows it, so that an unreadable source leaves the sink
+// untouched.
 void FrameEncoder::start() {
   if (sink_.written() != 0) return;
   std::array<uint8_t, container::kFrameHeaderSize> header;
@@ -200,7 +204,8 @@ void FrameEncoder::add(io::Source& source, Context& context) {
   source.leave_at(encoding.consumed());
 }
 
-// It is the last block because only then do we know which files were of use. A frame that used none is an ordinary one.
+// Writes the metadata block that lists the files of the base. It comes last, because only then do we know which files
+// were used. A frame that used none gets no list, and is an ordinary frame.
 void FrameEncoder::write_base_list() {
   const std::vector<block::BaseName> names = ledger_.needed();
   alignment_->check_unchanged(names);

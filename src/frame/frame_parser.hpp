@@ -14,11 +14,11 @@ class FrameParser final : public BlockFeed {
   void take(MutableBytes record) override;
   [[nodiscard]] uint64_t input_left() const override;
 
-  // After peek(false) has given null: how many more bytes the cursor must hold. Throws if the reason was an error.
-  // Once it holds a whole record, take() with no room moves past that.
+  // After peek(false) has returned null, tells how many more bytes the cursor must hold, or throws if the reason was an
+  // error. Once the cursor holds a whole record, take() with an empty span skips that record.
   [[nodiscard]] size_t bytes_lacking() const;
 
-  // Of the frames that are complete, and the blocks that were taken. Zeros after the last frame do not count.
+  // Counts the frames that are complete and the blocks that were taken. Zeros after the last frame do not count.
   [[nodiscard]] const hufblock_totals& totals() const { return totals_; }
 
  private:

@@ -57,7 +57,8 @@ class Transfer : public parallel::Stages<Job, Tools> {
   Transfer(const Config& config, io::Source& source, io::Sink& sink) : config_(config), source_(source), sink_(sink) {}
   ~Transfer() = default;
 
-  // For commit. Returns whether the job needs to be delivered.
+  // Gives a job's bytes their place in the sink, during its commit. Returns whether they still have to be delivered
+  // there.
   bool hand_over(Job& job, Bytes bytes) {
     job.delivery = sink_.accept(bytes);
     return !job.delivery.bytes.empty();

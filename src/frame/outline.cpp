@@ -9,9 +9,11 @@ namespace {
 
 using namespace container;
 
-// Enough for a footer with the index of a few hundred blocks, or for many tiny frames.
+// How much is read before the bytes that are asked for. It covers the index of a few hundred blocks, or many tiny
+// frames.
 constexpr size_t kReadBehind = 4096;
-// Under 1 MiB, so that a footer which claims a huge index takes no more memory than that.
+// This many index entries take under 1 MiB, so a footer that claims a huge index cannot make us allocate more than
+// that.
 constexpr size_t kEntriesPerRead = 64 << 10;
 // Reads through the zeros after the last frame grow to this size, since each may be a request to a server.
 constexpr size_t kMaxPaddingRead = 1 << 20;
@@ -42,7 +44,8 @@ class OutlineReader {
  public:
   OutlineReader(const io::Source& source, std::vector<Place>* places) : reader_(source), places_(places) {}
 
-  // Where the last frame ends: at `size`, or before a run of zeros, some of which may be its footer's own.
+  // Finds where the last frame ends. Zeros may follow it as padding, and its footer may itself end in zeros, so each
+  // possible end is tried.
   std::optional<uint64_t> find_last_frame(uint64_t size) {
     uint64_t zeros_from = size;
     for (size_t step = kFooterSize; zeros_from != 0; step = std::min(16 * step, kMaxPaddingRead)) {

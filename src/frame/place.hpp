@@ -36,7 +36,7 @@ std::string byte_range(uint64_t first, uint64_t size);
 void decode_record(const kernels::Kernel& kernel, block::Decoder& decoder, const Place& place, Bytes record,
                    uint8_t* dst, const block::Base* base = nullptr);
 void describe_record(const Place& place, Bytes record, const std::function<void(const char*, size_t)>& run);
-// For a metadata block: the files that it names, if it is the list of a base.
+// Returns the files that a metadata block names, if it is the list of a base, and otherwise none.
 std::vector<block::BaseName> bases_in_record(const kernels::Kernel& kernel, const Place& place, Bytes record);
 
 }  // namespace hfb::frame

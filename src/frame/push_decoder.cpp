@@ -28,7 +28,7 @@ void PushDecoder::finish() {
   finished_ = true;
 }
 
-// It returns as soon as it has content, so a failure never has good bytes to report beside it.
+// Returns as soon as it has any content, so that one call never has both good bytes and a failure to report.
 hufblock_decoded PushDecoder::advance(MutableBytes dst) {
   const uint64_t frames = parser_.totals().frames;
   while (decoded_.empty()) {

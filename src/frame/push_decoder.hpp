@@ -20,8 +20,9 @@ class PushDecoder {
   static int read_offered(void* self, void* buffer, size_t capacity, size_t* got);
 
   const Config config_;
-  // The parser reads a stream, which gives it `offered_`: never more than it needs, so that no byte beyond the end of a
-  // frame is taken, and never nothing before finish(), because that would mean the end.
+  // The parser reads from a stream whose callback hands out `offered_`. We offer no more than the parser needs, so that
+  // no byte beyond the end of a frame is taken. Until finish(), we let it read only when something is offered, because
+  // an empty read would mean the end of the input.
   Bytes pushed_;  // what is left of this call's input
   Bytes offered_;
   io::Source source_;

@@ -42,7 +42,7 @@ size_t Reader::read(MutableBytes dst) {
   return size;
 }
 
-// A failure is kept for the call after the good bytes.
+// If a block fails, this call still returns the good bytes before it, and the next one throws.
 size_t Reader::decode_into(MutableBytes room) {
   io::Sink sink(room);
   try {

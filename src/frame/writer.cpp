@@ -41,7 +41,8 @@ void Writer::gather(Bytes bytes) {
       size = bytes.size() - bytes.size() % config_.block_size;
       encode(bytes.first(size));
     } else {
-      // Before a large piece, only the open block is filled up: the rest needs no copy.
+      // If a large piece has arrived, copy only enough of it to complete the pending block. The rest is coded where it
+      // lies.
       const size_t block_end = (pending_size_ + config_.block_size - 1) / config_.block_size * config_.block_size;
       const size_t goal = bytes.size() >= block_end - pending_size_ + batch_size_ ? block_end : batch_size_;
       size = std::min(bytes.size(), goal - pending_size_);

@@ -25,7 +25,8 @@ class Writer {
   std::vector<uint8_t> trailer_;
   FrameEncoder frame_{config_, sink_, trailer_};
 
-  // Whole blocks, enough for one thread at first and for all of them once that much has come.
+  // How many bytes are gathered before they are coded, in whole blocks. The first batch is enough for one thread, and
+  // later ones for all of them.
   size_t batch_size_;
   bool batch_size_final_ = false;
   Buffer pending_;

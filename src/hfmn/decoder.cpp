@@ -19,7 +19,8 @@ constexpr unsigned kSymbolsPerLookup = sizeof(uint32_t);
 constexpr unsigned kLookupsPerLoad = 4;
 static_assert(7 + kLookupsPerLoad * kIndexBits <= 64);
 
-// A step is ssbbbbbb: the number of symbols less one, and their bits. It is 0 where the tree must be walked.
+// The top two bits of a step hold the number of symbols less one, and the low six the bits that their codes take. A
+// step of 0 means that the tree must be walked instead.
 constexpr unsigned kSymbolsShift = 6;
 constexpr unsigned kBitsMask = (1 << kSymbolsShift) - 1;
 
@@ -122,7 +123,7 @@ unsigned Decoder::take_bit() {
   return input_[bit / 8] >> (7 - bit % 8) & 1;
 }
 
-// A symbol, Code::kNoNode or kOutOfInput.
+// Decodes one code bit by bit. Returns its symbol, or Code::kNoNode for an unused code, or kOutOfInput.
 unsigned Decoder::walk_tree() {
   unsigned node = code_.root;
   while (node >= kSymbols && node != Code::kNoNode) {
@@ -148,7 +149,8 @@ size_t Decoder::read(MutableBytes dst) {
   const Bytes piece(dst.data(), out);
   if (piece.empty()) fail_at_end_of_input();
 
-  // The totals agree in the end, so if no count is ever exceeded, all are met.
+  // We decode exactly as many bytes as the counts add up to. So if no count is ever exceeded, all of them are met in
+  // the end.
   kernels::count_bytes(piece, seen_);
   if (!std::equal(seen_.begin(), seen_.end(), expected_.begin(), std::less_equal<>())) fail(kMismatch);
   remaining_ -= piece.size();

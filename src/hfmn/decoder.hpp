@@ -44,7 +44,8 @@ class Decoder {
   bool input_ended_ = false;
   bool verified_ = false;
 
-  // Indexed by the next bits of the payload. The steps are apart so that the table on the latency chain is small.
+  // Both tables are indexed by the next bits of the payload. Each lookup has to wait for the step before it, so the
+  // steps have a small table of their own.
   std::vector<uint8_t> steps_;
   std::vector<uint32_t> symbols_;
 

@@ -5,10 +5,11 @@
 namespace hfb::hfmn {
 namespace {
 
-// Symbols that are joined before a store. So many nearly always fit, since long codes are rare by construction.
+// The codes of this many symbols are joined and stored at once. They nearly always fit into a word, since long codes
+// are rare.
 constexpr size_t kGroup = 6;
 
-// The last pending bits and a store's reach beyond them.
+// Extra room in the output, for the last pending bits and for the whole word that is stored with them.
 constexpr size_t kSlack = 2 * sizeof(uint64_t);
 
 }  // namespace

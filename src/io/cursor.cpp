@@ -37,7 +37,8 @@ void Cursor::refill(size_t size) {
   const size_t wanted = std::max(size, held_.size() + read_size_);
   size_t start = held_.empty() ? 0 : held_.data() - storage_.data();
   if (start + wanted > storage_.size()) {
-    // The room left over is at least half of what is moved, which keeps the total linear.
+    // After the move, the free room is at least half of what was moved, so the time spent on moving stays linear in the
+    // input.
     const size_t needed = wanted + held_.size() / 2;
     Buffer larger;
     if (needed > storage_.size()) storage_ = larger.take(needed + needed / 4);

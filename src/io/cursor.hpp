@@ -12,7 +12,8 @@ class Cursor {
 
   [[nodiscard]] Source& source() const { return source_; }
   [[nodiscard]] uint64_t position() const { return position_; }
-  // What is known from position() on without reading. Like peek's result, it is valid until the next read.
+  // The bytes from position() on that have already been read. Like the result of peek(), they are valid until the next
+  // read.
   [[nodiscard]] Bytes held() const { return held_; }
   // Whether `size` more bytes, or the end, can be had without waiting for a stream.
   [[nodiscard]] bool ready(size_t size) const { return held_.size() >= size || source_.seekable(); }
@@ -23,7 +24,7 @@ class Cursor {
     return held_;
   }
 
-  // Only in a seekable source may this go beyond held(), and there beyond the end too.
+  // In a stream, `size` must lie within held(). In a seekable source it may go further, even beyond the end.
   void skip(uint64_t size);
 
   // Gives at least one byte, or 0 at the end.

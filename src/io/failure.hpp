@@ -1,4 +1,4 @@
-// HUFBLOCK_ERROR_IO, with the end of the operation that it came from.
+// HUFBLOCK_ERROR_IO, together with whether it came from the source or from the sink.
 #pragma once
 
 #include <cerrno>

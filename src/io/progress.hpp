@@ -9,7 +9,8 @@
 
 namespace hfb::io {
 
-// Soon enough that a person who cancels sees no delay, and seldom enough that waiting costs nothing.
+// How often a waiting call repeats its progress. It is often enough that a person who cancels sees no delay, and seldom
+// enough to cost nothing.
 inline constexpr std::chrono::milliseconds kHeartbeat{100};
 
 // Any thread may use it; the callback gets one call at a time. Once that has cancelled, every use throws Failure.

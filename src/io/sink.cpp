@@ -17,10 +17,11 @@
 namespace hfb::io {
 namespace {
 
-// No descriptor has this value, and no caller would choose it for "none".
+// The value of `fd` that marks a positioned sink. No descriptor has it, and no caller would choose it to mean "none".
 constexpr int kPositionedMark = INT_MIN + 0x4846;
 
-// A function pointer survives a conversion to another such type and back. Compilers accept one through this type.
+// A function pointer survives a conversion to another function pointer type and back. Going through this type keeps
+// compilers from warning about the cast.
 using AnyFunction = void (*)();
 
 // How much a pipe or terminal that poll() calls ready takes without blocking.
@@ -51,7 +52,7 @@ Sink::Sink(const hufblock_sink* raw, Progress* progress) : progress_(progress) {
   kind_ = raw_.fd >= 0 ? kind_of_descriptor() : raw_.fd == kPositionedMark ? Kind::positioned : Kind::stream;
 }
 
-// A descriptor that cannot be written to passes for a file, so that the first write reports it.
+// A descriptor that cannot be written to is treated as a file, so that the first write reports the error.
 Sink::Kind Sink::kind_of_descriptor() const {
   struct stat status {};
   if (fstat(raw_.fd, &status) != 0) return Kind::file;

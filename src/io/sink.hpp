@@ -1,7 +1,8 @@
 // Where output goes: memory, a descriptor, the caller's callback or nowhere. Errors are thrown as Failure.
 //
 // Descriptors and stream callbacks get their bytes in order, so after a failure they hold a prefix of the output.
-// Memory and the callback of hufblock_sink_random are positioned: only the choice of each piece's offset is serial.
+// Memory and the callback of hufblock_sink_random are "positioned": each piece is given its offset in order, and can
+// then be written by any thread.
 #pragma once
 
 #include <hufblock/hufblock.h>
@@ -13,7 +14,8 @@ namespace hfb::io {
 
 using WriteAt = int (*)(void* user, uint64_t offset, const void* data, size_t size);
 
-// The size of hufblock_sink is part of the ABI, so this kind borrows the field `write`, and marks that in `fd`.
+// The size of hufblock_sink is part of the ABI, so a positioned sink keeps its callback in the field `write`, and says
+// so with a special value of `fd`.
 hufblock_sink make_positioned_sink(WriteAt write_at, void* user);
 
 // Bytes that have their place in a positioned sink, and are not there yet.

@@ -22,7 +22,7 @@ class Source {
   size_t read_some(MutableBytes into);
   // Gives fewer bytes than asked only at the end.
   size_t read(MutableBytes into);
-  // For a seekable source: where those two go on.
+  // Sets where read() and read_some() go on in a seekable source.
   void seek(uint64_t offset) { position_ = offset; }
   // Leaves a seekable descriptor at `offset`, as reading up to there would have.
   void leave_at(uint64_t offset) const;
@@ -34,7 +34,7 @@ class Source {
 
   [[nodiscard]] bool seekable() const { return seekable_; }
   [[nodiscard]] bool in_memory() const { return in_memory_; }
-  // As reported at first. A file may turn out longer or shorter.
+  // The size that the source reported when it was opened. A file may turn out to be longer or shorter.
   [[nodiscard]] uint64_t size() const { return raw_.size; }
   // Both give fewer bytes than asked only at the end. `view` uses `scratch` unless the source is in memory.
   size_t read_at(uint64_t offset, MutableBytes into) const;

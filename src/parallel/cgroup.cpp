@@ -89,7 +89,7 @@ uint64_t memory_room_in(const std::string& folder, bool version2) {
   return limit - std::min(limit, usage - std::min(usage, cached));
 }
 
-// From lines of "id:controllers:path".
+// The path of this process's group for a controller. `memberships` has lines of "id:controllers:path".
 std::optional<std::string> own_group(std::string_view memberships, std::string_view controller, bool version2) {
   for (const std::string_view line : split(memberships, '\n')) {
     const Words fields = split(line, ':');

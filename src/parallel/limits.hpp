@@ -8,7 +8,7 @@ namespace hfb::parallel {
 
 // More than any machine has CPUs, and few enough that a mistaken option does no harm.
 inline constexpr unsigned kMaxThreads = 1024;
-// With two, a thread whose job has to wait for its turn can start on another.
+// With two jobs for each thread, a thread whose job has to wait for its turn can start on another.
 inline constexpr size_t kJobsPerThread = 2;
 // The most that the buffers of all jobs under way may take, whatever their size and the number of threads.
 inline constexpr size_t kMemoryInFlight = 512 << 20;

@@ -12,7 +12,7 @@
 namespace hfb::parallel {
 namespace {
 
-// A round that waits to be finished holds no buffers of ours, so many can.
+// How far the work may run ahead of the finishing. It can be far, since a round that waits holds no buffers of ours.
 constexpr size_t kRoundsUnderWay = 4096;
 
 class Rounds final : public Steps {

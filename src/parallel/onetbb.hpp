@@ -21,7 +21,8 @@ class InsideTbb {
   const Role role_;
 };
 
-// `wanted`, or the host's global_control::max_allowed_parallelism if that is less. It is 1 in such a child.
+// Returns `wanted`, or the host's global_control::max_allowed_parallelism if that is less. It returns 1 in a forked
+// child that must keep out of oneTBB.
 unsigned within_hosts_limit(unsigned wanted);
 
 // The slots of the arena that the calling thread is in.

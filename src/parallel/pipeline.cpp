@@ -25,12 +25,14 @@
 namespace hfb::parallel {
 namespace {
 
-// A pipeline that has run out of tokens turns the task that frees one straight into the next claim. The next commit may
-// then be left in that thread's queue, behind a read that blocks. With tokens to spare, a thread always empties its
-// queue of commits first. So the bound on jobs is not given to oneTBB: a claim waits for a free job instead.
+// When a oneTBB pipeline has run out of tokens, the task that frees one goes straight on to the next claim. The next
+// commit may then wait in that thread's queue, behind a read that blocks, and finished output would be held back. With
+// tokens to spare, a thread always runs the commits in its queue first. So oneTBB gets no limit on tokens, and we limit
+// the jobs ourselves by making a claim wait for a free one.
 constexpr size_t kTokensToSpare = SIZE_MAX / 2;
-// A claim that waits takes no other task. If no step runs for this long, oneTBB has dropped its tokens for lack of
-// memory, or a thread of the host's has gone back to its own work with a commit in its queue.
+// A claim that waits runs no other task. If no step at all runs for this long, the pipeline has stalled: either oneTBB
+// has dropped its tokens for lack of memory, or a thread of the host program has gone back to its own work with a
+// commit in its queue. The pipeline is then ended and started again.
 constexpr std::chrono::milliseconds kStall{100};
 
 // It only shows ThreadSanitizer that a pipeline's mutex is made before another thread takes it.
@@ -89,7 +91,8 @@ class Filters {
     freed_.notify_one();
   }
 
-  // Once the pipeline has ended: whether that was only to get over a stall. Throws what the earliest job threw.
+  // Called after the pipeline has ended. Returns whether it ended only because of a stall, and so must be started
+  // again. Throws the error of the earliest job that failed.
   bool must_resume() {
     const std::lock_guard lock(mutex_);
     if (error_) std::rethrow_exception(error_);
@@ -99,13 +102,14 @@ class Filters {
  private:
   using Lock = std::unique_lock<std::mutex>;
 
-  // For the start of a filter, which may be this thread's first sight of the pipeline.
+  // Takes the lock at the start of a filter. This may be the thread's first use of the pipeline, so it reads
+  // `pipelines_made` first.
   Lock enter() {
     [[maybe_unused]] const unsigned made = pipelines_made.load(std::memory_order_acquire);
     return Lock(mutex_);
   }
 
-  // False after a stall.
+  // Waits until the condition holds, or returns false if the pipeline has stalled.
   template <class Condition>
   bool wait_until(Lock& lock, const Condition& holds) {
     while (!freed_.wait_for(lock, kStall, holds)) {

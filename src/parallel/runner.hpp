@@ -33,7 +33,7 @@ class Runner {
       const uint64_t useful = allowed == 1 ? 1 : useful_threads(first_job_, operation.work_after(first_job_));
       unsigned threads = 1;
       if (useful > 1) {
-        // Rounding up bounds how often growing jobs can end a pipeline.
+        // A job that is larger than planned ends the pipeline. Rounding the plan up to a power of two keeps that rare.
         needs = {std::bit_ceil(std::max(needs.job, first_job_.footprint)), operation.tools_size(first_job_)};
         threads = prepare(allowed, threads_option, useful, needs);
       }
@@ -121,7 +121,8 @@ class Runner {
       }
       const unsigned held = more_tools_.empty() ? 0 : more_tools_.size() + 1;
       if (threads > held) {
-        // Jobs that have grown large stay so, which makes it simplest to start afresh for more of smaller ones.
+        // A job never gives its buffers back. If we now want more jobs of a smaller size, it is simplest to make them
+        // anew.
         if (needs.job < held_.job) more_jobs_.clear();
         threads = threads_that_fit(threads, needs, memory_room(), held);
         held_ = needs;
@@ -162,12 +163,12 @@ class Runner {
   Job& job_at(size_t number) { return number == 0 ? first_job_ : more_jobs_[number - 1]; }
   Tools& tools_of(unsigned seat) { return seat == 0 ? first_tools_ : more_tools_[seat - 1]; }
 
-  // The first of each lie here, so that a call on one thread allocates neither.
+  // The first job and the first tools are plain members, so that a call on one thread allocates neither.
   Job first_job_;
   Tools first_tools_;
   std::vector<Job> more_jobs_;
   std::vector<Tools> more_tools_;
-  MemoryNeeds held_;  // what those were found to fit with
+  MemoryNeeds held_;  // the sizes for which `more_jobs_` and `more_tools_` were found to fit in memory
   Team team_;
 };
 

@@ -16,7 +16,8 @@ struct Ticket {
   // Whether all earlier jobs are complete, and no later one starts before this one is.
   [[nodiscard]] bool alone() const { return threads == 1; }
 
-  // Set by the runner. For the job that turns out to be the first of a pipeline, it is 1 during the claim.
+  // How many threads are working, as set by the runner. The first job of a pipeline is claimed before that is decided,
+  // so it sees 1 during its claim.
   unsigned threads = 1;
 
   // Set by Stages::claim.
@@ -31,7 +32,7 @@ struct Ticket {
 // A claim ran out of memory before it changed anything, so it can be made again.
 struct NoRoom : std::bad_alloc {};
 
-// Buffer::take for the start of a claim.
+// Buffer::take, for use before a claim has changed anything. It throws NoRoom if memory runs out.
 inline MutableBytes take_for_claim(Buffer& buffer, size_t size) {
   try {
     return buffer.take(size);

@@ -74,7 +74,8 @@ class Team::Crew {
   }
 
  private:
-  // A helper takes the arena's tasks while it waits for `group`, which stays unfinished as long as `hold` exists.
+  // A thread that waits for a task group runs the arena's other tasks meanwhile, which is how a helper joins in. Its
+  // `group` stays unfinished as long as `hold` exists.
   struct Helper {
     explicit Helper(Crew& its_crew) : crew(its_crew) {}
 

@@ -16,8 +16,8 @@ class Team {
   Team();
   ~Team();
 
-  // Runs a pipeline with a thread for each seat, the calling one among them. Those that the system refuses are done
-  // without. If `threads_option` asks for the caller's arena, it runs there and lends no thread.
+  // Runs a pipeline with a thread for each seat, the calling one among them. If the system refuses to start some
+  // threads, it runs with fewer. If `threads_option` asks for the caller's arena, it runs there and lends no thread.
   void run(Steps& steps, Capacity capacity, uint32_t threads_option);
   [[nodiscard]] bool exists() const { return crew_ != nullptr; }
   // Ends the threads.

@@ -10,10 +10,11 @@ namespace {
 
 using block::Counterpart;
 
-// Neighbours below this size are joined where they are neighbours in the base too, since each counterpart costs a read
-// and some headers.
+// Adjacent tensors below this size become one counterpart if they are adjacent in the base too, since each counterpart
+// costs a read and some headers.
 constexpr uint64_t kSmallTensor = 16 << 10;
-// With the twin and the files of the index, a frame then needs no more than it can list.
+// The most files that paired tensors may come from. Together with the twin and the indexed files, that is as many as a
+// frame can list.
 constexpr size_t kMostPartnerFiles = block::kMaxBaseNames - ContentIndex::kMostFiles - 1;
 
 class ContentAlignment final : public block::Alignment {

@@ -10,10 +10,10 @@ namespace hfb::reference {
 // How well a member's path fits `path`: 0 unless their last parts are equal, and then higher the more they share.
 int likeness(std::string_view member_path, std::string_view path);
 
-// All of these must outlive an alignment.
+// The parts of an open base that an alignment uses. All of them must outlive it.
 struct Aids {
   const block::Base& base;
-  const Member* twin;  // is open, or null
+  const Member* twin;  // the file to try at equal offsets, already open, or null
   // Is called only if the content turns out to be safetensors.
   std::function<const TensorIndex&()> tensors;
   ContentIndex& content;

@@ -36,7 +36,8 @@ class OpenBase final : public block::Base {
     return make_alignment(std::move(occasion), {*this, twin, tensors, content_});
   }
 
-  // A lone file may have been renamed. If it is another of the same size, the block's checksum will tell.
+  // If the base is one file, its name is ignored, since it may have been renamed. A wrong file of the right size then
+  // fails the block's checksum.
   [[nodiscard]] const block::BaseFile& find(const block::BaseName& wanted) const override {
     Member* member = members_.size() == 1 ? &members_.front() : names_.most_alike(wanted.name, wanted.size);
     if (member == nullptr) member = names_.most_alike(wanted.name);
@@ -54,7 +55,8 @@ class OpenBase final : public block::Base {
  private:
   void list_folder(const fs::path& given, const fs::path& root) {
     folder_label_ = in_quotes(given);
-    // By the name of the content, so that neither the order of the listing nor a file's form changes an archive.
+    // The files are sorted by their names without ".hfb", so that an archive depends neither on the order of the
+    // listing nor on which files of the base are compressed.
     std::map<std::string, std::string> files;
     std::error_code error;
     for (fs::recursive_directory_iterator entry(root, fs::directory_options::skip_permission_denied, error), end;

@@ -10,8 +10,8 @@ namespace hfb::reference {
 // The source must be seekable, and last as long as the result. `name` is what archives will call it.
 std::unique_ptr<block::Base> open_base(const hufblock_source& source, std::string name);
 
-// A folder is searched with its subfolders, but for hidden names and links to folders. Its files are listed now, and
-// opened when they are first needed.
+// A folder includes its subfolders, except hidden names and links to folders. Its files are listed now, and opened when
+// they are first needed.
 std::unique_ptr<block::Base> open_base(const std::string& path);
 
 }  // namespace hfb::reference

@@ -5,7 +5,8 @@
 namespace hfb::reference {
 namespace {
 
-// A thread works in two neighbouring blocks at a time, and spends only a part of its time in decoding them.
+// A slot holds one decoded block, and there is a workspace for each thread that decodes at the same time. A thread
+// reads from two neighbouring blocks, and more threads read than decode, so each workspace gets this many slots.
 constexpr size_t kSlotsPerWorkspace = 3;
 // A few more serve small tensors that lie apart from their neighbours.
 constexpr size_t kSpareSlots = 2;
@@ -14,7 +15,8 @@ constexpr size_t kBytesPerWorkspace = 16 << 20;
 
 // Decoding a block was a waste if less than one part in this many of it was read.
 constexpr size_t kLeastUse = 4;
-// Sampling a base wastes each block once, and that is no reason to copy it.
+// A block goes to the temporary file once it has been wasted this often. Once is not enough, since sampling a base for
+// its index wastes every block once.
 constexpr unsigned kMostWaste = 2;
 
 }  // namespace

@@ -37,7 +37,7 @@ class BlockCache {
     Buffer record;
   };
 
-  // Of a block that has been dropped after little use.
+  // How often a block has been dropped from the cache after little use, and where it is in the temporary file.
   struct Waste {
     unsigned times = 0;
     std::optional<uint64_t> spilled_at;

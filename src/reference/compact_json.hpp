@@ -1,5 +1,6 @@
-// Gathers JSON without the parts that can be of any length and say nothing. The JSON library keeps all that it has read
-// since the last string for its error message, and spells each control character there in eight bytes.
+// Collects JSON while shortening the parts that can be of any length and that we do not need. Otherwise a header could
+// make the JSON library use a great deal of memory: for its error message, it keeps all that it has read since the last
+// string, and spells each control character in eight bytes.
 #pragma once
 
 #include <string>

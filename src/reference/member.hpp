@@ -17,7 +17,8 @@ class Member final : public block::BaseFile {
 
   // Must have succeeded before any method below is used. Only the first success does anything.
   void open();
-  // For a file of a folder that is not known to be needed: it may be unreadable, or need a base itself.
+  // Like open(), but returns false if the file is unreadable or needs a base itself. It is for the files of a folder
+  // that may turn out not to be needed.
   bool try_open();
 
   [[nodiscard]] const block::BaseName& name() const override { return name_; }
@@ -48,7 +49,7 @@ class Member final : public block::BaseFile {
   std::vector<frame::Place> places_;
 };
 
-// The name of a file's content.
+// The name without ".hfb", so that a file and its archive go by the same name.
 std::string without_archive_suffix(std::string name);
 
 }  // namespace hfb::reference

@@ -5,9 +5,10 @@
 namespace hfb::reference {
 namespace {
 
-// Wrappers stack their prefixes, as in "module.base_model.model.model.".
+// The most leading parts that may be dropped from a name. Wrappers stack their prefixes, as in
+// "module.base_model.model.model.".
 constexpr size_t kMostDropped = 4;
-// Only this many namesakes are ranked, which keeps a search short in any folder.
+// Of the tensors that have the same name, only this many are ranked, which keeps a search short in any folder.
 constexpr size_t kMostRivals = 256;
 
 uint64_t hash_of_text(std::string_view text, uint64_t seed) {

@@ -21,7 +21,8 @@ uint64_t offset_of(const Record& record) {
   return record.type == Type::block ? record.block.offset : record.footer.content_size;
 }
 
-// The most input that the start of a frame takes for so much content: stored, in blocks of the least usual size.
+// The most input bytes that a frame can take up to this much content. That is when the content is stored, in blocks of
+// the smallest size that can be configured.
 uint64_t most_input_for(uint64_t content) {
   return kFrameHeaderSize + content + kBlockHeaderSize * (1 + content / HUFBLOCK_MIN_BLOCK_SIZE);
 }
@@ -63,8 +64,9 @@ void Frames::add(Record& record, Bytes bytes) {
   }
 }
 
-// Makes one run of the two frames before `latest`, if all three are intact and adjacent. The last frame of a run thus
-// stays apart, and a search for the first frame after some place in a run still finds an intact one.
+// Saves memory by joining the two frames before `latest` into one run, if all three are intact and adjacent. The latest
+// frame is never part of the run, so a search for the first frame after a place within the run still finds an intact
+// one.
 void Frames::fold_before(const Frame& latest) {
   const auto intact_before = [&](const Frame& frame) {
     auto found = frames_.find(frame.start);
@@ -110,7 +112,8 @@ void Frames::note_gap(const Record& record) {
 }
 
 Frame& Frames::frame_for(const Record& record) {
-  // No stored file fits into fewer bytes than a block header has.
+  // A record that comes this soon after the start of a frame belongs to that frame. It cannot be from a .hfb file
+  // stored in a block, since not even that block's header would fit in between.
   Frame* last = frames_.empty() ? nullptr : &frames_.rbegin()->second;
   const bool just_started =
       last != nullptr && !last->has_records && record.position < last->start + kFrameHeaderSize + kBlockHeaderSize;
@@ -144,8 +147,9 @@ Frame* Frames::continued_frame(const Record& record) {
   return frame.has_end_mark || (after_break && has_rival(frame, record.block)) ? nullptr : &frame;
 }
 
-// `outer` goes on with `record`. What has started since its last record was stored in its lost blocks, if there is room
-// for that. If not, only fragments are dropped, and frames with a header are written after it.
+// `record` continues the frame `outer`. Any frames that have started since the last record of `outer` were probably a
+// .hfb file stored in its lost blocks, and are dropped if they would fit there. If they would not, only the fragments
+// without a header are dropped, and the other frames are written after `outer`.
 void Frames::drop_nested(const Frame& outer, const Record& record) {
   auto nested = frames_.lower_bound(outer.end);
   if (nested == frames_.end()) return;
@@ -155,7 +159,8 @@ void Frames::drop_nested(const Frame& outer, const Record& record) {
   while (nested != frames_.end()) nested = fits || !nested->second.header ? drop(nested) : std::next(nested);
 }
 
-// `record` is from a frame whose start is lost. That start is among the earlier frames that have no records.
+// `record` belongs to a frame whose start is lost. This looks for that start among the earlier frames that have no
+// records, and drops the frames after it, which must have been stored in its lost blocks.
 void Frames::explain_lost_start(const Record& record) {
   if (frames_.empty()) return;
   const uint64_t offset = offset_of(record);
@@ -164,8 +169,8 @@ void Frames::explain_lost_start(const Record& record) {
       record.type == Type::footer ? claimed_start(record) : position - std::min(position, most_input_for(offset));
   const uint64_t latest = record.type == Type::footer ? earliest : position - std::min(position, offset);
 
-  // Whole frames are taken for stored files only if the sizes say so, since dropping them wrongly would lose data.
-  // Where the input itself starts too late, its first bytes are all that there is to go by.
+  // Dropping a frame wrongly would lose data, so whole frames count as stored files only if the sizes say so. If the
+  // input itself begins after the frame did, its first bytes are taken for the start.
   const auto start = frames_.lower_bound(earliest);
   if (offset != 0 && start != frames_.end() && start->first <= latest && !start->second.has_records &&
       !(start->second.is_explained && position < offset)) {
@@ -281,7 +286,7 @@ void Frames::drop_inside_cut_block(uint64_t cut_until) {
   while (frames_.begin() != appended) erase(frames_.begin());
 }
 
-// Its blocks may yet turn out to be strays.
+// Removes a frame, but keeps it in `dropped_`, since another frame's index may yet turn out to list its blocks.
 Frames::Iterator Frames::drop(Iterator frame) {
   const Frame& dropped = frame->second;
   if (seekable_ && (dropped.is_run || !dropped.blocks.empty())) dropped_.push_back(dropped);

@@ -16,8 +16,8 @@ namespace hfb::salvage {
 struct FoundBlock {
   container::BlockHeader header;
   bool whole = false;
-  bool lent = false;     // another frame's index lists it
-  bool vouched = false;  // its own frame's index does
+  bool lent = false;     // whether another frame's index lists it
+  bool vouched = false;  // whether its own frame's index lists it
   std::optional<uint64_t> written_at{};
   std::vector<uint8_t> copy{};  // of its record, from a stream, until it has had its turn
 };
@@ -43,12 +43,13 @@ struct Frame {
   std::optional<container::Footer> footer;
   std::optional<std::vector<container::IndexEntry>> index;
 
-  // It stands for several intact frames in a row, from `start` to `end`, and has neither blocks nor an index. A log
-  // may have millions of frames, so those of a seekable input are read again rather than remembered.
+  // A run is one entry that stands for several intact frames in a row, from `start` to `end`, and has neither blocks
+  // nor an index. A log may have millions of frames, so those of a seekable input are read again rather than
+  // remembered.
   bool is_run = false;
 
   bool has_records = false;   // blocks or a footer
-  bool is_explained = false;  // it has none, and is taken for the lost start of the next frame
+  bool is_explained = false;  // it has no records, and is taken for the lost start of the next frame
   uint16_t tag = 0;           // the footer's, or else that of most blocks
   uint64_t tag_lead = 0;
 
@@ -83,7 +84,8 @@ class Frames {
 
   // `bytes` is a block's record if it has to be kept.
   void add(Record& record, Bytes bytes);
-  // For a seekable input, once it has all been added: gives each index the blocks that it lacks, wherever they lie.
+  // Finds the blocks that a frame's index lists but that were grouped with another frame, and gives them to the right
+  // one. It is for a seekable input, after all its records have been added.
   void bring_home_strays(const Unfolder& unfold);
 
   // Frames are taken in the order of the input. Null if there is none.

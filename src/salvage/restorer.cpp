@@ -5,11 +5,12 @@
 namespace hfb::salvage {
 namespace {
 
-// Without an index, one header could ask for any number of zeros. A skipped byte may stand for this many lost ones, or
-// for more if one of the frame's blocks has a better ratio.
+// Without an index, the offset in one header could ask for any number of zeros, so gaps are filled only if they are
+// plausible. Each damaged input byte that was skipped may stand for this many lost bytes, or for more if one of the
+// frame's blocks was compressed better than that.
 constexpr uint64_t kPlausibleRatio = 256;
-// Bytes may also have been removed. For those there is an allowance of one largest block, and this many for each byte
-// of input.
+// Input bytes may also be missing altogether. To allow for that, the gaps may add up to one largest block more, plus
+// this many bytes for each byte of input.
 constexpr uint64_t kAllowancePerByte = 16;
 
 void require_supported_frame(const Frame& frame) {

@@ -13,7 +13,8 @@ class Restorer {
   Restorer(const io::Source& source, BlockChecker& checker, Frames& frames, Output& output)
       : source_(source), checker_(checker), frames_(frames), output_(output) {}
 
-  // Writes the blocks that leave no gap, unless the index is there to check them first.
+  // Writes the blocks that follow on from what has been written. It does nothing if the frame's index has arrived,
+  // since finish_frame() then checks the blocks against it.
   void write_ready(Frame& frame);
   // Writes the block of the lowest offset, giving up on any before it. Returns false if there is none.
   bool write_next(Frame& frame);

@@ -6,8 +6,9 @@
 namespace hfb::salvage {
 namespace {
 
-// A stream's blocks are held until it is clear that they are not those of a file stored in a damaged block. That takes
-// the rest of one largest block, and in case the next header is damaged too, a usual block and an index.
+// The most memory for the waiting blocks of a stream. A block has to wait until it is clear that it is not part of a
+// .hfb file stored in a damaged block. That takes the rest of one largest block, and a usual block and an index more in
+// case the next header is damaged too.
 constexpr uint64_t kMostHeld = container::kMaxBlockSize + (2 << 20);
 
 // Writes what is certain, and as much more as keeps the memory bounded.

@@ -116,8 +116,8 @@ bool Scanner::is_whole(const Record& record) {
       (next && next->tag == block.tag && next->offset == block.offset + block.entry.original_size)) {
     return true;
   }
-  // Headers may claim the same bytes over and over. Within a block that has failed, only those are tried that claim no
-  // other record, so no byte is decoded more than twice.
+  // Many headers may claim the same bytes as their payloads. So within a block that has failed to decode, a block is
+  // tried only if its payload holds no other record. Then no byte is decoded more than twice.
   const bool within_failed = record.position < failed_up_to_;
   if (within_failed && search(record.position + kBlockHeaderSize, end) != end) return false;
   if (checker_.is_intact(block, bytes_of(record))) return true;

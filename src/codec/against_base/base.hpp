@@ -27,7 +27,7 @@ struct BaseName {
 // The format counts both in 16 bits.
 inline constexpr size_t kMaxBaseNames = UINT16_MAX;
 inline constexpr size_t kMaxBaseNameSize = UINT16_MAX;
-// What a name takes in a list, beside its text.
+// The bytes that an entry in a list of names takes, apart from the name itself.
 inline constexpr size_t kBaseNameOverhead = 10;
 
 [[noreturn]] inline void fail_base(const std::string& cause) { throw Failure(HUFBLOCK_ERROR_BASE, cause); }
@@ -58,12 +58,13 @@ struct Element {
 
 class Alignment;
 
-// What a base is told of the frame that is coded against it.
+// What a base needs to know about the frame that is being coded against it.
 struct Occasion {
   const kernels::Kernel* kernel = nullptr;
   std::string input_name{};  // may be empty; it only chooses among the files of a folder
   uint32_t threads = 1;      // as in hufblock_options, for building an index
-  // Is told how many of how many bytes an index has been built from, on any thread. It may throw to cancel.
+  // Reports the progress of building an index, in bytes of the base. It may be called on any thread, and may throw to
+  // cancel.
   std::function<void(uint64_t done, uint64_t total)> on_indexing{};
 };
 

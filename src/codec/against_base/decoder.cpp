@@ -32,7 +32,8 @@ void AgainstBaseDecoder::restore(const kernels::Kernel& kernel, Kind kind, Bytes
     fail_base("the base is wrong or has changed: its bytes are not those of " + quoted(payload.names()) +
               ", which the archive was made against");
   } catch (const Failure& failure) {
-    // The block's checksum covers the base too, so the payload's own check is needed only to place the blame.
+    // A wrong base and a damaged payload both fail the block's checksum. The payload's own check is needed only to tell
+    // which of the two it was.
     if (failure.status() == HUFBLOCK_ERROR_BASE && !payload.has_intact_body(expected_checksum)) {
       fail_corrupt("checksum mismatch");
     }
@@ -42,7 +43,8 @@ void AgainstBaseDecoder::restore(const kernels::Kernel& kernel, Kind kind, Bytes
 
 void AgainstBaseDecoder::decode(const kernels::Kernel& kernel, BasePayload& payload, MutableBytes dst,
                                 Checksum& checksum) {
-  // What is coded alone waits at the end of `dst`. No stretch reaches as far as the part of it that is still waiting.
+  // The bytes that were coded without the base are decoded into the end of `dst`, and moved to their places as their
+  // stretches come up. No stretch reaches far enough to overwrite those that are still waiting.
   const BaseTail& tail = payload.tail();
   MutableBytes waiting = dst.last(tail.alone_size);
   if (tail.inner_kind == Kind::stored) {
@@ -82,7 +84,8 @@ void AgainstBaseDecoder::add_differences(const kernels::Kernel& kernel, const Ba
   const size_t stride = huffman::plane_stride(n);
   const MutableBytes room = plane_room_.take(stride * element.width());
 
-  // The planes' loops fetch `dst` meanwhile, which they can only do from pages that are mapped.
+  // While the planes are decoded, their loops prefetch `dst`. That works only on mapped pages, so touch each page
+  // first.
   for (size_t at = 0; at < dst.size(); at += kPageSize) dst[at] = 0;
   planes_.upcoming() = {dst.data(), dst.size(), 64};
   std::array<const uint8_t*, kernels::kMaxWidth> planes{};

@@ -5,7 +5,8 @@
 namespace hfb::block {
 namespace {
 
-// A stretch's type is its way, or for a difference this bit, the float bit and log2 of the width.
+// The type byte of a stretch is the value of its Way. For a difference, it is instead kDifferenceType, plus kFloatType
+// for floats, plus log2 of the element's width.
 constexpr uint8_t kDifferenceType = 0x08;
 constexpr uint8_t kFloatType = 0x04;
 constexpr uint8_t kWidthBits = 0x03;

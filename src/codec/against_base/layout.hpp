@@ -18,17 +18,18 @@ inline constexpr size_t kMaxDifferences = size_t{1} << 18;
 // Differences are made and undone in parts that fit the first-level cache beside their sources.
 inline constexpr size_t kDifferencePart = 8 << 10;
 
-// A range of a block's original bytes, and how it is coded.
+// A range of a block's original bytes, and how it is coded: alone (without the base), as the same as a range of the
+// base, or as its differences from such a range.
 struct BaseStretch {
   enum class Way : uint8_t { alone, same, difference };
-  // What one takes in the list.
+  // The bytes that a stretch takes in the list, if it is coded alone and if it names a place in the base.
   static constexpr size_t kAloneSize = 5;
   static constexpr size_t kPlacedSize = 15;
 
   Way way = Way::alone;
   Element element;  // of a difference
   uint32_t size = 0;
-  uint16_t file = 0;  // these two unless it is coded alone
+  uint16_t file = 0;  // this and `base_offset` are unused if it is coded alone
   uint64_t base_offset = 0;
 
   void append_to(std::vector<uint8_t>& list) const;

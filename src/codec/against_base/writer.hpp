@@ -11,13 +11,14 @@ class AgainstBaseWriter {
   // Any of `dst` may be overwritten.
   void start_block(const kernels::Kernel& kernel, const huffman::Tuning& tuning, Bytes src, MutableBytes dst);
 
-  // Positions are in the block. What these pass over is coded alone.
+  // Positions count from the start of the block. Any bytes that these two calls skip are coded alone.
   void add_same(size_t begin, size_t end, const BaseFile& file, uint64_t base_offset);
   // `base` has the bytes at `base_offset`: whole elements, and no more than kMaxDifferences.
   void add_differences(size_t begin, Bytes base, Element element, const BaseFile& file, uint64_t base_offset);
   [[nodiscard]] kernels::Upcoming& upcoming() { return planes_.upcoming(); }
 
-  // After the last stretch. Gives the size of the payload without the inner one, or nothing if that does not fit.
+  // Call this after the last stretch. It gives the size of the payload, not counting the inner payload that will hold
+  // the bytes that are coded alone. It gives nothing if no stretch uses the base, or if the payload does not fit.
   std::optional<size_t> close();
 
   // These are for a closed block.

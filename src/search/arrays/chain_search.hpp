@@ -1,4 +1,5 @@
-// Finds the cheapest chain for one column, by running the steps on a sample of it and counting the planes' symbols.
+// Finds the cheapest chain of steps for one column. It runs the steps on a sample of the column, and prices the result
+// by counting the symbols of its planes.
 #pragma once
 
 #include "codec/arrays/steps.hpp"
@@ -6,7 +7,7 @@
 
 namespace hfb::filter {
 
-// Where the elements that may predict an element lie, in elements before it.
+// How many elements back those elements lie from which an element may be predicted.
 struct Distances {
   size_t near = 1;  // the last one of its channel
   size_t far = 0;   // the one in the row above, if there are rows
@@ -31,7 +32,7 @@ class ChainSearch {
   // All of these take a column of at least kFewest elements.
   static constexpr size_t kFewest = 32;
 
-  // With a reference, the chain is for what is left of the column without it.
+  // With a `reference`, the chain is for the column's differences from that other column.
   PricedChain best(const Column& column, Distances distances, const Column* reference = nullptr);
 
   // Whether a dictionary might beat the chain that was found last.
@@ -40,12 +41,13 @@ class ChainSearch {
   // The cost for each element of planes with no steps.
   huffman::Cost plain_cost(const Column& column, kernels::Transform transform);
 
-  // A quick look for what the steps other than differences need.
+  // A quick test of whether a step other than a difference might help, such as a common factor or a dictionary.
   bool is_promising(const Column& column);
 
  private:
-  // The sample has layers of equal size. The last holds the sampled elements, and each of the kMaxOrder before it
-  // those that are one near distance earlier. With a far distance, a second such stack comes first.
+  // A sample consists of layers of equal size. The last layer holds the sampled elements. Each of the kMaxOrder layers
+  // before it holds the elements one near distance earlier than those of the next, so that differences can be taken
+  // between layers. If there is a far distance, a second such stack of layers, for the row above, comes first.
   struct Sample {
     uint8_t* data;
     size_t width;

@@ -18,7 +18,8 @@ class ArrayFamily final : public Family {
   void settle(const Candidate& candidate, bool kept, Cost bits) override;
 
  private:
-  // The stretch that a search was run on. Its result stands for later ones that are like it and not much longer.
+  // Describes the stretch on which a search was last run. Its result is used again for later stretches that look
+  // similar and are not much longer.
   struct Basis {
     filter::Roughness roughness{};
     size_t trusted_for = 0;

@@ -17,7 +17,8 @@ struct PricedFilter {
 
 search::Ticks time_of(Filter filter);
 
-// `glance` is the extent's roughness. The sample has at most `most_runs` runs.
+// `glance` is the roughness that the survey measured for the extent (see search/sample.hpp). The sample has at most
+// `most_runs` runs of 64 bytes.
 PricedFilter find_filter(const Extent& extent, const Roughness& glance, const Options& options, search::Rate rate,
                          size_t most_runs);
 

@@ -1,5 +1,5 @@
-// Finds floats that are integers over a fixed divisor. They show at one phase only, even where their low bytes are too
-// regular for differences to tell.
+// Finds arrays of floats that are integers divided by a power of ten or of two, such as prices. Bytes read as such
+// floats only at the right offset, so this finds where the elements start even when comparing neighbours cannot.
 #pragma once
 
 #include <optional>
@@ -10,7 +10,7 @@ namespace hfb::filter {
 
 enum class Radix : uint8_t { ten, two };
 
-// The layout of an array of them, if the extent holds one. It has at least 64 bytes.
+// Returns the layout of such an array, if the extent holds one. The extent must have at least 64 bytes.
 std::optional<Layout> find_fractions(const Extent& extent, Radix radix);
 
 }  // namespace hfb::filter

@@ -35,8 +35,8 @@ Layout widest_recurring(const Extent& extent, const Layout& element);
 // Several elements of one kind, as the fields of a record.
 Layout as_records(const Layout& element, size_t record_size);
 
-// Starts records of several channels at the one that is least like the element before it, since a field can refer only
-// to others of its own record.
+// Decides at which channel a record starts. A field can be predicted only from others in its own record, so the record
+// starts at the channel that is least like the element before it.
 Layout align_channels(const Extent& extent, Layout records);
 
 // About how many bits an element takes as its difference from the one `distance` before, in 16ths.

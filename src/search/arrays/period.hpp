@@ -8,8 +8,8 @@ namespace hfb::filter {
 // Both take a stretch of at least this size.
 inline constexpr size_t kShortestSearched = 2048;
 
-// The size of records that resemble their neighbours: a multiple of `width`, up to kMaxRecord. It is 0 unless that
-// takes one part in `divisor` off the unlikeness of their bytes.
+// Returns the size of the records in a stretch, which is a multiple of `width` up to kMaxRecord. It returns 0 unless
+// bytes that far apart differ less than unrelated bytes do, by more than one part in `divisor`.
 size_t find_period(const kernels::Kernel& kernel, Bytes stretch, size_t width, int divisor);
 
 // The likeliest count of records in a row, up to `most`. 0 if no count stands out.

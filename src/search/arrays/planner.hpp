@@ -32,7 +32,8 @@ class Planner {
   // Tells what a plan really made of each byte of a segment.
   void report(const Plan& plan, huffman::Cost cost);
 
-  // Whether there is a last plan, which has done as expected and would find in the extent what it was made for.
+  // Whether the last plan can be used again. It must have compressed as well as expected, and the extent must look like
+  // the data that it was made for.
   [[nodiscard]] bool still_suits(const Extent& extent) const;
 
  private:

@@ -14,8 +14,9 @@ struct Counterpart {
   Element element{};
 };
 
-// It learns of tensors from the content's first bytes. Before a block is encoded, it must have been fed up to that
-// block's end, or until it wants no more. Feeding it further than that changes no payload.
+// An alignment learns where the tensors are from the header at the start of the content. Before a block is encoded, the
+// alignment must have been fed the content up to that block's end, or until it wants no more. Feeding it further than
+// that changes no payload.
 class Alignment {
  public:
   virtual ~Alignment() = default;
@@ -27,7 +28,7 @@ class Alignment {
   virtual void feed(Bytes next) = 0;
 
   // These three are for the encoder, on any thread.
-  // The file to try at equal offsets, or null.
+  // The "twin" is the file of the base that is likeliest to have the same data at the same offsets. It may be null.
   [[nodiscard]] virtual const BaseFile* twin() const = 0;
   // The counterparts that overlap the block, whole, in order and disjoint.
   virtual void find_counterparts(uint64_t offset, size_t size, std::vector<Counterpart>& found) const = 0;

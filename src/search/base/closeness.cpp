@@ -7,7 +7,7 @@ namespace {
 
 // The bits that an unequal sign counts for.
 constexpr int kSignBits = 2;
-// No word counts for more bits, so that a few that are equal by chance cannot outweigh the rest.
+// The most bits that one word can gain or lose, so that a few words that are equal by chance cannot outweigh the rest.
 constexpr int kMostBits = 12;
 
 int bits_between(uint64_t a, uint64_t b) {
@@ -29,7 +29,8 @@ void for_each_word(Bytes bytes, const uint8_t* base, const Use& use) {
   }
 }
 
-// The length of the start whose words are furthest above half of `gain`, times `sign`, in sum.
+// Finds the prefix for which the sum of `sign` * (a word's gain - `gain` / 2) is greatest, and returns its length. With
+// a sign of 1 that is the part that is close to the base, and with -1 the part that is not.
 size_t best_start(Bytes bytes, const uint8_t* base, int gain, int sign) {
   size_t length = 0;
   int best = 0;

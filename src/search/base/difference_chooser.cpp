@@ -12,7 +12,8 @@ namespace {
 using huffman::Cost;
 using kernels::kMaxWidth;
 
-// A guess takes as long as coding about 32 KiB, so one that has failed is renewed only after this many bytes.
+// Guessing the type of the elements takes as long as coding about 32 KiB. So when a guess stops helping, a new one is
+// made only if the old one is at least this many bytes back.
 constexpr size_t kGuessInterval = 512 << 10;
 
 // Differences take a pass over the base in each direction.
@@ -20,7 +21,8 @@ constexpr search::Ticks kBaseTime = search::kPassTime;
 // The headers of a plane and of its first piece.
 constexpr size_t kPlaneOverhead = 8;
 
-// A sample's price is unsure by about one part in this many, so an element has to be that much cheaper than a likelier.
+// A price from a sample may be off by about one part in this many. So a type of element has to be that much cheaper to
+// be chosen over a likelier one.
 constexpr Cost kSampleDoubt = 96;
 
 Cost cost_of_planes(Bytes sample, size_t width) {
@@ -33,7 +35,7 @@ Cost cost_of_planes(Bytes sample, size_t width) {
   return cost;
 }
 
-// By how many top bytes a word seems to have.
+// Guesses the width of the floats from how many bytes in each word of 8 look like the top byte of a float.
 Element apparent_element(Bytes bytes) {
   const Look look = look_at(bytes.subspan(bytes.size() / 2));
   if (look.texture != Texture::numbers) return {};
@@ -99,7 +101,8 @@ Bytes DifferenceChooser::gather(const uint8_t* from, size_t phase, Sample& sampl
   return {sample.data(), lines_ * kLine};
 }
 
-// An element's top byte changes least and its lowest most, so elements start where equal bytes fall off.
+// Finds where the elements start. An element's top byte is most often equal to the base's and its lowest byte least
+// often, so they start where the count of equal bytes drops most.
 ElementGrid DifferenceChooser::grid_for(Element element) const {
   const size_t width = element.width();
   if (declared_ && width <= declared_->element.width()) return {element, declared_->phase % width};

@@ -11,7 +11,8 @@
 
 namespace hfb::block {
 
-// Elements start at the offsets in the block that leave the remainder `phase` by their width.
+// A type of element, and where the elements lie. They start at the offsets in the block for which offset % width ==
+// phase.
 struct ElementGrid {
   Element element;
   size_t phase = 0;
@@ -39,7 +40,8 @@ class DifferenceChooser {
   static constexpr size_t kMostLines = 48;
   using Sample = std::array<uint8_t, kLine * kMostLines>;
 
-  // The cheapest element for bytes of some kind: those of one declared type, or that look as if they had one width.
+  // Remembers that `element` was the cheapest way to code bytes of some `kind`, as found at `offset`. The kind is the
+  // type that a header declares, or else the type that the bytes appear to have.
   struct Guess {
     Element kind;
     Element element;

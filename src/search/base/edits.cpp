@@ -6,17 +6,19 @@ namespace {
 using search::Cost;
 using search::kStored;
 
-// A stretch also takes a read of the base, and robs the bytes around it of matches among themselves.
+// The cost of a stretch that is the same as the base. Beyond its entry in the list, it takes a read of the base, and
+// the bytes around it can no longer match its bytes.
 constexpr Cost kSameStretch = (BaseStretch::kPlacedSize + 5) * kStored;
 constexpr Cost kAloneStretch = BaseStretch::kAloneSize * kStored;
-// A stretch of differences also has the headers and tables of a sparse plane, which is less sparse while it is short.
+// A stretch of differences also pays for the headers and tables of a sparse plane, which codes a short stretch less
+// well than a long one.
 constexpr Cost kDifferenceStretch = kSameStretch + 100 * kStored;
-// A sparse plane has a bit for each 64 equal bytes, and a little more.
+// The cost of an equal byte among differences. A sparse plane takes a little more than one bit for each 64 of them.
 constexpr Cost kEqualByte = kStored / 400;
 // Edits are new, and so cost at least this much for each byte, however well the bytes around them shrink.
 constexpr Cost kEditedByte = kStored / 2;
 
-// Shorter runs are not worth a look for blanks.
+// In a shorter run, every byte is counted, since it is not worth checking which are blank.
 constexpr size_t kShortRun = 32;
 
 }  // namespace
@@ -25,7 +27,8 @@ Cost worth_of(Bytes bytes, Cost density) {
   return static_cast<Cost>(bytes.size() < kShortRun ? bytes.size() : filled_length(bytes)) * density;
 }
 
-// The range is taken to start and end with an empty edit that is coded alone.
+// This is dynamic programming over the edits, each of which is coded either alone or as differences. The range is taken
+// to start and to end with an empty edit that is coded alone.
 Cost EditPlanner::plan(const Scene& scene, Range range, Shift shift, std::span<const Edit> edits, Cost density,
                        std::vector<Piece>& pieces) {
   const auto edit_at = [&](size_t i) { return i < edits.size() ? edits[i] : Edit{{range.end, range.end}}; };

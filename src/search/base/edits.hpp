@@ -35,7 +35,8 @@ class EditPlanner {
 
  private:
   enum class Way : uint8_t { alone, same, difference };
-  // The cheapest way to an edit that is coded in a given way: that of the edit before, and of the bytes between.
+  // One step of the cheapest path to an edit: how the edit before it is coded, and how the equal bytes between the two
+  // are.
   struct Step {
     Way before;
     Way between;

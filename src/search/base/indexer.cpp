@@ -7,22 +7,26 @@ namespace {
 
 // A part is as large as a usual block, so that one thread decodes each block of an archive.
 constexpr uint64_t kLeastPart = 1 << 20;
-// It has at least this many samples to tell its textures.
+// A part has at least this many samples, so that they show which textures it holds.
 constexpr uint64_t kSamplesPerPart = 8;
 
-// The base cannot know at which phase it will be asked, so a sample gives keys at all eight.
+// The new content may lie at any offset from the base's words, so a sample gives keys for each of the eight ways to cut
+// it into words.
 constexpr size_t kSampleSize = order_span(2) + kWordSize - 1;
 constexpr size_t kKeysPerPhase = 2;
 constexpr size_t kKeysPerSample = kKeysPerPhase * kWordSize;
 
-// A sample costs as much as reading 8 KiB. A small base is sampled end to end, and one of ordinary size so that the
-// index takes about a tenth of the time of compressing as much.
+// Taking a sample costs as much as reading 8 KiB. A small base gets up to this many samples, which may cover all of it.
+// A larger one is sampled at the usual spacing, at which building the index takes about a tenth of the time of
+// compressing the base.
 constexpr uint64_t kSamplesOfSmallBase = 4096;
 constexpr uint64_t kUsualSampleSpacing = 16 << 10;
 
-// Equal bytes are found once they are a few spacings long, and a stretch pays from about a hundred bytes on.
+// Equal bytes are found once they are a few spacings long, and naming them pays only from about a hundred bytes on. So
+// anchors need be no closer than this.
 constexpr uint64_t kLeastAnchorSpacing = 32;
-// The spacing grows with the root of the size, from that at 4 MiB, until the budget makes it grow faster.
+// The spacing of anchors is about the square root of the size, shifted right by this much, which gives the least
+// spacing at 4 MiB. For a very large base, the memory budget makes it wider still.
 constexpr unsigned kAnchorRootShift = 6;
 
 // The base is scanned in pieces that stay in the second-level cache.
@@ -83,7 +87,8 @@ void Indexer::add(const Part& part) {
   if (kind_ == IndexKind::order) built_.textures.push_back(part.textures);
 }
 
-// Each sample lies somewhere else in its space, so that the samples do not keep time with pages or rows.
+// Each sample lies at a pseudo-random place in its interval, so that the samples do not all meet the same part of a
+// page or a row.
 void Indexer::take_samples(uint64_t place, BasePlace from, uint64_t size, Part& part, Buffer& scratch) const {
   const auto& loops = kernel_.loops<kernels::BaseLoops>();
   const uint64_t spacing = built_.table.spacing();
@@ -101,7 +106,8 @@ void Indexer::take_samples(uint64_t place, BasePlace from, uint64_t size, Part& 
   }
 }
 
-// Beyond the widest spacing that anchors have, only so many of the pieces are read as make up for it.
+// Anchors cannot be more than kWidestAnchorSpacing apart. If the index needs them to be sparser, whole pieces of the
+// base are skipped instead.
 void Indexer::take_anchors(uint64_t place, BasePlace from, uint64_t size, Part& part, Buffer& scratch) const {
   const size_t spacing = std::min(built_.table.spacing(), kWidestAnchorSpacing);
   for (uint64_t at = 0; at < size; at += built_.table.spacing() / spacing * kScanSize) {

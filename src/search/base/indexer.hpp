@@ -6,7 +6,8 @@
 
 namespace hfb::block {
 
-// The budgets of the indexes. Each grows sparser to keep its own.
+// The most memory that each index may take. For a large base, an index keeps within it by spacing its keys further
+// apart.
 inline constexpr size_t kOrderIndexBudget = 32 << 20;
 inline constexpr size_t kAnchorIndexBudget = 64 << 20;
 

@@ -11,10 +11,11 @@ constexpr uint64_t kOrderMask = (uint64_t{1} << kOrderBits) - 1;
 // A key whose bits change less often comes from blank or smooth data, and would be found in too many places.
 constexpr int kFewestTurns = 12;
 
-// Words of bits that are made at a time.
+// How many 64-bit words of order bits, or of marks for anchors, are made at a time.
 constexpr size_t kBatch = 64;
 
-// Below this many bytes, even a float of 8 bytes that has changed keeps little.
+// The greatest depth that telling_depth() tries. Further below its top, even a float of 8 bytes keeps little when it
+// changes.
 constexpr size_t kDeepest = 4;
 constexpr size_t kDepthSampleWords = 4;
 
@@ -23,7 +24,8 @@ uint64_t mix(uint64_t hash, uint64_t word) {
   return hash ^ hash >> 32;
 }
 
-// The places in `low` where the bits 0, 0, 1, 1, 0 start. `high` has the bits that follow.
+// An order key starts wherever the order bits read 0, 0, 1, 1, 0. This marks those places in `low`. `high` has the bits
+// that follow.
 uint64_t key_starts(uint64_t low, uint64_t high) {
   const auto from = [&](unsigned k) { return low >> k | high << (64 - k); };
   return ~low & ~from(1) & from(2) & from(3) & ~from(4);
@@ -63,7 +65,7 @@ size_t telling_depth(const kernels::BaseLoops& loops, Bytes bytes) {
     loops.order_bits(lower.data(), words, bits.data());
     size_t starts = 0;
     for (size_t word = 0; word < words; ++word) starts += std::popcount(key_starts(bits[word], bits[word + 1]));
-    // Noise has four times as many.
+    // The depth will do if it gives at least a quarter as many keys as noise would.
     if (starts >= words * 64 / kOrderSpacing / 4) return depth;
   }
   return 0;

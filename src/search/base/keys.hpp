@@ -1,5 +1,5 @@
-// The keys of an index. The base and the new content pick their places by the bytes alone, so where they hold the same
-// they pick the same.
+// The keys of an index. Whether a place gets a key depends only on the bytes there. So where the base and the new
+// content hold the same data, they have keys at the same places.
 //
 // An order key tells for each of 48 words in a row whether it is above the next. A slight change to floats seldom
 // alters that, whatever their width and sign. An anchor's key is a hash of 32 bytes, and finds only equal ones.
@@ -26,8 +26,9 @@ inline constexpr size_t kOrderSpacing = 28;
 void append_order_keys(const kernels::BaseLoops& loops, Bytes bytes, uint64_t place, size_t most,
                        std::vector<Key>& keys);
 
-// Smooth numbers mostly rise or mostly fall, which tells little of where they are. Words that end some bytes below the
-// top wrap around, and tell more. This gives the fewest such bytes that will do, for words that start with `bytes`.
+// Smooth numbers mostly rise or mostly fall, so their order bits look alike everywhere. Words that end a few bytes
+// below a number's top byte wrap around, and their order tells places apart. This returns how many bytes below the top
+// the words have to end, given that `bytes` starts with a word that ends with a top byte.
 size_t telling_depth(const kernels::BaseLoops& loops, Bytes bytes);
 
 inline constexpr size_t kAnchorKeySize = 32;

@@ -7,37 +7,43 @@
 namespace hfb::block {
 namespace {
 
-// The equal bytes from which a trail is followed.
+// A "seed" is this many bytes that are equal to the base. Once one is found, it is extended both ways (see trail.hpp).
 constexpr size_t kSeedSize = 24;
 static_assert(kSeedSize <= kAnchorKeySize);
 
-// The steps after a find start short, since most edits are, and double up to the longest.
+// After a find, the search moves on in steps and tries one seed in each. The steps start short, since most edits are
+// short, and double up to the longest.
 constexpr size_t kFirstStep = 64;
 constexpr size_t kLongestStep = 16 << 10;
-// Of a step, only so many bytes or spacings are looked up. What is found is followed back over the rest.
+// Only the start of a step is looked up in the index: this many bytes, or this many spacings of its anchors if that is
+// more. A find is extended backwards over what was skipped.
 constexpr size_t kScannedBytes = 4 << 10;
 constexpr size_t kScannedSpacings = 16;
 
-// How far the base nearby reaches to each side, and how far after a find it is still tried.
+// The search nearby covers this much of the base to each side of where the last find ended. It is given up once
+// kNearbyReach bytes of the block have passed without a find.
 constexpr int64_t kNearbyRadius = 6 << 10;
 constexpr size_t kNearbyReach = 32 << 10;
 // Of the places nearby that have the seed, this many are compared, over this many bytes.
 constexpr unsigned kMostRivals = 64;
 constexpr size_t kRivalLength = 1024;
-// A find makes up for two failures. After this many, a way of looking is tried only in steps of at least this size.
+// Each failure of a way of looking counts one against it, and each find takes two off. At this count, it is tried only
+// in steps of at least kStepWithoutCredit.
 constexpr int kMostFailures = 8;
 constexpr size_t kStepWithoutCredit = 4 << 10;
 
-// The index is not built until one part in this many of a span has been missed.
+// The index is not built until one part in this many of a span could not be found without it.
 constexpr size_t kMissedShare = 128;
-// Each hit that comes to nothing passes over this many more bytes, up to the most.
+// After a hit in the index that leads to no find, some bytes are skipped. The skip grows by this much with each such
+// hit, up to the longest.
 constexpr size_t kSkipPerFalseHit = 16;
 constexpr size_t kLongestSkip = 1024;
 
-// Numbers that the placer has left are tried only this far from a find.
+// Numbers that the placer could not place are unlikely to be equal to the base, so they are tried only this far after a
+// find.
 constexpr size_t kReachInNumbers = 1024;
 
-// A find may take in the pieces of this many bytes before it.
+// A find may replace earlier pieces that start up to this many bytes before it.
 constexpr size_t kMostAbsorbed = 4 << 10;
 
 }  // namespace
@@ -173,7 +179,8 @@ bool Matcher::follow(size_t seed, Shift shift) {
   return true;
 }
 
-// The index has only the first place of what the base repeats, and the find that follows is often the true one.
+// If the base has some bytes several times, the index knows only their first place. The next find often shows where
+// they really came from, so it is extended back over the earlier pieces if they are equal under its shift too.
 void Matcher::absorb_earlier(size_t first) {
   if (pieces_[first].way != BaseStretch::Way::same) return;
   for (const size_t begin = pieces_[first].range.begin; first != 0; --first) {

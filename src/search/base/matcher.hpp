@@ -1,5 +1,5 @@
-// Finds the bytes of a block that the base has too, to the byte. After each find it tries the shifts that cost nothing,
-// then the base nearby, and then the anchors of an index.
+// Finds the ranges of a block that are equal to some range of the base, with their exact ends. After each find it tries
+// the known shifts, which need no search, then the base nearby, and then the anchors of an index.
 #pragma once
 
 #include <functional>
@@ -17,11 +17,13 @@ class Matcher {
 
   void start_span();
 
-  // The pieces of `range` that pay, in order. Anchors are looked up in numbers only `with_numbers`.
+  // Returns the pieces of `range` that are worth taking from the base, in order. Parts that look like numbers are
+  // looked up in the index only if `with_numbers` is set.
   std::span<const Piece> find(Range range, bool with_numbers);
 
  private:
-  // Where pieces come from all over the base, a way of looking may fail time after time. It is then tried less often.
+  // Counts the failures of one way of looking. If pieces come from all over the base, a way may fail time after time,
+  // and is then tried less often.
   class Credit {
    public:
     template <class Try>

@@ -13,24 +13,28 @@ constexpr size_t kStep = 32 << 10;
 constexpr int kFewestWords = 48;
 constexpr size_t kLeastProbe = (kFewestWords + 2) * kWordSize;
 
-// The gain of unrelated numbers is 0, give or take a quarter of a bit. A placement starts with the first of these, and
-// goes on while it has the second. Similar rows of a matrix do not reach the third, so it needs no second opinion.
+// The gain of unrelated numbers is 0, give or take a quarter of a bit. A probe needs kStartingGain to start a
+// placement, and kLastingGain to continue one. Similar rows of a matrix can reach the first by chance, so such a find
+// is doubtful, and the search looks for a better one. They do not reach kSureGain, so a find with that is taken at
+// once.
 constexpr int kStartingGain = kGainOfBit * 5 / 4;
 constexpr int kLastingGain = kGainOfBit / 2;
 constexpr int kSureGain = 5 * kGainOfBit;
-// It also ends where its gain falls to one part in this many, since a probe may have the second by chance.
+// A placement also ends where its gain falls to one part in this many of what it was, since a probe may reach
+// kLastingGain by chance.
 constexpr int kSteepestFall = 4;
 
-// How far the index is asked for something better than a doubtful find, or for what is not numbers.
+// The search goes on for this many bytes after a doubtful find, in the hope of a better one. It also gives up this far
+// into a range that does not look like numbers.
 constexpr size_t kSecondOpinion = 128 << 10;
 
-// This far into a range that has not been found, it is probably new, and only so much of each step is looked up. A find
-// grows back over the rest.
+// If nothing has been found this far into a range, the range is probably new. From then on only kGlance bytes of each
+// step are looked up in the index. A find is extended backwards over what was skipped.
 constexpr size_t kCloseSearch = 128 << 10;
 constexpr size_t kGlance = 6 << 10;
 
-// For each span: the share that may stay unplaced without the index, and how many searches and hits may come to
-// nothing.
+// These limit the effort for each span. The index is used once one part in kPatienceShare is unplaced. The others are
+// how many searches of the vicinity, probes of data that is not numbers, and hits in the index may fail.
 constexpr size_t kPatienceShare = 64;
 constexpr unsigned kVicinityTries = 3;
 constexpr unsigned kProbesOfBytes = 2;
@@ -40,10 +44,12 @@ constexpr unsigned kMostFalseHits = 64;
 constexpr size_t kFirstVicinityInterval = 4 << 10;
 constexpr size_t kVicinityInterval = 256 << 10;
 
-// These distances do not keep time with pages.
+// A spot counts as part of an array only if the data at these distances after it does not look like text. They are odd
+// sizes, so as not to meet the same part of every page.
 constexpr size_t kSecondLooks[] = {2500, 5500};
 
-// So many finds of equal numbers that are shorter than two steps show that the others have been missed.
+// This many finds of equal numbers that are each shorter than two steps suggest that numbers have moved in small
+// pieces, and that the order index is missing most of them.
 constexpr unsigned kScatteredFinds = 2;
 
 bool is_mostly_equal(const Closeness& closeness) { return 4 * closeness.equal > closeness.words; }
@@ -135,14 +141,16 @@ bool Placer::is_in_array(const Spot& spot, Range limits) const {
   });
 }
 
-// One probe of bytes may well have met an edit, so a placement of them has to be longer than a step, or fill the range.
+// Grows a find in data that is not numbers. A single probe of such data may just have met an edit, so the placement
+// counts only if it is longer than a step, or than half of the range.
 std::optional<Placement> Placer::grow_if_dense(const Find& find, Range limits) {
   if (find.closeness.gain < kStartingGain) return std::nullopt;
   const Placement found = grow(find, limits);
   return found.range.size() > std::min(kStep, limits.size() / 2) ? std::optional(found) : std::nullopt;
 }
 
-// The gain is 0 if the probe tells nothing, or tells of text for the matcher.
+// Measures a spot against the base under one shift. The gain is set to 0 if there are too few words to judge by, or if
+// the spot is text that is mostly equal to the base, which the matcher does better.
 Placer::Find Placer::probe(const Spot& spot, Shift shift) {
   Find find{spot, shift, {}};
   Range& range = find.spot.range;
@@ -205,8 +213,8 @@ Placement Placer::grow(const Find& find, Range limits) {
   return {{grow_towards(find, limits, false), grow_towards(find, limits, true)}, find.shift};
 }
 
-// Takes steps until a probe fails, halves the last one until little is left of it, and then goes word by word. It also
-// stops where the elements change their phase, so that a placement has only one.
+// Finds one end of a placement. It takes steps until a probe fails, bisects the last step, and then goes word by word.
+// It also stops where the elements change their phase, so that a placement has only one phase.
 size_t Placer::grow_towards(Find last, Range limits, bool forwards) {
   const auto passes = [&](size_t at) {
     const std::optional<Spot> spot = spot_in({at, std::min(at + kStep, limits.end)}, limits);
@@ -230,7 +238,8 @@ size_t Placer::grow_towards(Find last, Range limits, bool forwards) {
     bad = forwards ? std::min(good + kStep, final_probe) : good - std::min(kStep, good - final_probe);
     if (passes(bad)) good = bad;
   }
-  // The edge of a span says nothing about the data, but other limits often have a short header before them.
+  // If every probe passed up to the edge of the span, the placement simply ends there. Any other limit often has a
+  // short header just before it, so the exact end is still looked for.
   const size_t limit = forwards ? limits.end : limits.begin;
   if (good == bad && limit == (forwards ? scene_.span().end : scene_.span().begin)) return limit;
   while (std::max(good, bad) - std::min(good, bad) > kLookSize) {

@@ -1,5 +1,6 @@
-// Finds the ranges of a block that are close to some range of the base, from probes of both. It tries the shifts that
-// cost nothing, then their vicinity, and then the order index.
+// Finds the ranges of a block whose numbers are close to those in some range of the base. It judges by probes, each of
+// which compares about 1 KiB of both. It tries the known shifts, which need no search, then their vicinity, and then
+// the order index.
 #pragma once
 
 #include "search/base/closeness.hpp"
@@ -14,7 +15,8 @@ struct Placement {
 
 class Placer {
  public:
-  // What it looks up in the index. It tries the known shifts everywhere.
+  // Which data is looked up in the index: only what looks like numbers, or all of it. The known shifts are tried on
+  // both.
   enum class Sought : uint8_t { numbers, anything };
 
   explicit Placer(Scene& scene) : scene_(scene) {}

@@ -9,7 +9,8 @@ constexpr size_t kGranule = 4096;
 // Fewer equal bytes cost less among differences than a stretch of their own does.
 constexpr size_t kFewestSame = 256;
 
-// The first offset from `at` on, in steps of a granule, whose granule is equal or not as `wanted` says.
+// Returns the offset of the first granule from `at` on that is equal to the base if `wanted` is true, or that differs
+// if it is false.
 size_t find_granule(Bytes bytes, const uint8_t* base, size_t at, bool wanted) {
   for (; at < bytes.size(); at += kGranule) {
     if ((std::memcmp(&bytes[at], base + at, std::min(kGranule, bytes.size() - at)) == 0) == wanted) return at;
@@ -50,7 +51,7 @@ void RunCoder::encode(Range window, Shift shift, std::optional<ElementGrid> decl
   }
 }
 
-// The parts of split elements are left to be coded alone.
+// Only whole elements become differences. The odd bytes at either end of the range are left to be coded alone.
 void RunCoder::encode_changed(Range range, const uint8_t* base, Shift shift, std::optional<ElementGrid> declared) {
   const std::optional<ElementGrid> grid = chooser_.choose(scene_.bytes(range), base, range.begin, declared);
   if (!grid) return leftover_(range);

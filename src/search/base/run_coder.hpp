@@ -1,5 +1,5 @@
-// Goes through a range that is close to the base. It names the equal bytes, and codes as differences those that are
-// cheaper so.
+// Codes a range that is close to the base. Equal bytes are stored as a reference to the base, and other bytes as
+// differences if that is cheaper than coding them alone.
 #pragma once
 
 #include <functional>

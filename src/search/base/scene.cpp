@@ -7,14 +7,16 @@
 namespace hfb::block {
 namespace {
 
-// After something that was moved in, the content often goes on where it was before.
+// How many shifts are remembered. After a piece that was moved in from elsewhere, the content often returns to the
+// shift before.
 constexpr size_t kRecentShifts = 2;
 
 // A read of a few bytes takes in some more on both sides, which costs little beside the system call.
 constexpr uint64_t kReadBefore = 512;
 constexpr uint64_t kLeastRead = 2048;
 
-// The looks that tell whether a span is numbers, and how many of those outweigh one of other bytes.
+// Whether a span is numbers is judged at this many places. One place that looks like other bytes outweighs
+// kWeightOfBytes that look like numbers.
 constexpr size_t kSpanLooks = 16;
 constexpr int kWeightOfBytes = 3;
 

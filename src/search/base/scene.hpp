@@ -15,7 +15,8 @@ struct Range {
   [[nodiscard]] size_t size() const { return end - begin; }
 };
 
-// Lays a file of the base beside the block.
+// Pairs the block with a file of the base: position `at` in the block goes with offset `at + distance` in the file.
+// That byte of the file is said to lie "beside" the block's.
 struct Shift {
   const BaseFile* file = nullptr;
   int64_t distance = 0;
@@ -52,7 +53,8 @@ class Scene {
   Bytes read(BasePlace from, size_t size);
   Bytes beside(Shift shift, Range range) { return read({shift.file, shift.offset_of(range.begin)}, range.size()); }
 
-  // The shifts that cost nothing, likeliest first: those that served last, and equal offsets.
+  // The shifts that can be tried without a search, likeliest first. They are those of the latest finds, and the one
+  // that pairs equal offsets.
   [[nodiscard]] std::span<const Shift> known() const { return known_; }
   void note_served(Shift shift);
 

@@ -6,16 +6,18 @@
 namespace hfb::block {
 namespace {
 
-// A large block is searched a span at a time, so that what the probes decode of an archive is still there to be used.
+// A large block is searched one span of this size at a time. If the base is an archive, the blocks that were decoded
+// for the probes are then still in its cache when the span is coded.
 constexpr size_t kSpan = 1 << 20;
 
-// A smaller tensor is not probed, since coding it tells as soon whether its partner helps.
+// A smaller tensor is not probed first, since coding it shows just as quickly whether its partner in the base helps.
 constexpr size_t kLeastProbed = 16 << 10;
 
 // The samples of the order index may all miss a block that is smaller than this.
 constexpr size_t kSmallBlock = 64 << 10;
 
-// What the matcher leaves may be numbers that do not look it, such as bytes, if it is at least this long.
+// A range that the matcher could not find may hold numbers that do not look like numbers, such as those of one byte.
+// The placer tries it if it is at least this long.
 constexpr size_t kLeastRest = 32 << 10;
 
 }  // namespace

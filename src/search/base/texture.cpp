@@ -11,8 +11,9 @@ namespace {
 // The bits of a float's top byte that its neighbours share most often: the high ones of the exponent.
 constexpr uint64_t kSteadyBits = 0x70 * kEachByte;
 
-// A top byte is steady more often than the byte after it by at least one word in this many. For float16, which has the
-// fewest bits of exponent, it is about two in five.
+// In an array of floats, those bits stay the same from word to word more often in a top byte than in the byte after it.
+// Data counts as numbers if the difference is at least one word in this many. For float16, which has the fewest bits of
+// exponent, it is about two in five.
 constexpr int kLeastFall = 4;
 
 // Fewer words that are not blank tell nothing of elements.
@@ -54,7 +55,7 @@ size_t blank_length(const kernels::BaseLoops& loops, Bytes bytes) {
 size_t filled_length(Bytes bytes) {
   const size_t pairs = std::max<size_t>(bytes.size() / kWordSize, 1) - 1;
   if (pairs == 0) return bytes.size();
-  // An odd step does not keep time with pages or rows.
+  // The step is odd, so that the sample does not meet the same part of every page or row.
   const size_t step = pairs / kFillSamples | 1;
   size_t tried = 0;
   size_t filled = 0;

@@ -1,4 +1,5 @@
-// What a little of the content or of the base looks like, which decides how it is looked for.
+// Tells from a small sample whether data is blank, numbers or other bytes. That "texture" decides how the data is
+// looked for in the base.
 #pragma once
 
 #include "base/bytes.hpp"

@@ -5,11 +5,12 @@ namespace {
 
 using search::Cost;
 
-// A trail ends when it has lost this much since it was at its best, or has gone this far without being better.
+// The walk along a trail stops once the saving has fallen this far below its best, or has not improved for
+// kLongestSlump bytes.
 constexpr Cost kMostLoss = 48 * kChangedByte;
 constexpr size_t kLongestSlump = 16 << 10;
 
-// Fewer equal bytes do not part two edits.
+// Two edits with fewer equal bytes between them count as one.
 constexpr size_t kLeastRun = 16;
 
 // Most trails are short, so reads start small and grow.
@@ -17,7 +18,7 @@ constexpr size_t kFirstRead = 512;
 constexpr size_t kLongestRead = 64 << 10;
 constexpr size_t kReadGrowth = 2;
 
-// What a trail is worth after some length, and where it was worth most.
+// Adds up the bits that a trail saves as it gets longer, and remembers the length at which it saved most.
 class Tally {
  public:
   explicit Tally(Cost density) : density_(density) {}

@@ -6,8 +6,9 @@
 
 namespace hfb::block {
 
-// Gives the range within `limits` that is worth most, and lists its edits. The file lies beside all of `limits`, and
-// `density` is what a byte costs alone. It reads the range, and a bounded number of bytes beyond each end.
+// Returns the range around `seed`, within `limits`, that saves most, and lists its edits. Under `shift`, all of
+// `limits` must lie within the base's file. `density` is what a byte costs when it is coded alone. It reads the range,
+// and a bounded number of bytes beyond each end.
 Range follow_trail(Scene& scene, size_t seed, Shift shift, Range limits, search::Cost density,
                    std::vector<Edit>& edits);
 

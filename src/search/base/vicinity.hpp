@@ -6,11 +6,12 @@
 
 namespace hfb::block {
 
-// The numbers that it takes.
+// How many bytes of the block it looks for.
 inline constexpr size_t kPatternSize = order_span(kernels::kPatternWords) + kWordSize;
 
-// A word that ends with a top byte starts at `at`, and kPatternSize bytes of the block follow. Gives nothing unless one
-// place fits clearly better than all others, since the rows of a matrix may all resemble each other.
+// `at` must be the start of a word that ends with a float's top byte, and have kPatternSize bytes of the block after
+// it. It gives nothing unless one place fits clearly better than all others, since the rows of a matrix may all
+// resemble each other.
 std::optional<Shift> search_vicinity(Scene& scene, size_t at, Shift shift);
 
 }  // namespace hfb::block
