@@ -6,6 +6,7 @@ if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_include_directories(catch_main BEFORE PUBLIC support/catch2_3)
 endif()
 target_include_directories(catch_main PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_include_directories(catch_main SYSTEM PUBLIC "${XXHASH_INCLUDE_DIR}")
 target_compile_definitions(catch_main PUBLIC CATCH_CONFIG_FAST_COMPILE
                                              HUFBLOCK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(catch_main PRIVATE -O0 -g0 -fno-sanitize=all)
