@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # command.sh HUFBLOCK FILE|FOLDER
 # Times the command beside cat and cp, with two threads, on 1 GB made of FILE or of the files in FOLDER: from a file,
-# to a file, through pipes, and as 8,192 small files. It needs 3.5 GB in /dev/shm.
+# to a file, through pipes, and as 8,192 small files. It needs 3.7 GB in /dev/shm.
 set -euo pipefail
 if (($# != 2)); then
   echo "usage: bench/command.sh HUFBLOCK FILE|FOLDER" >&2
@@ -26,11 +26,21 @@ truncate -s "$size" data
 ./hufblock data
 ./hufblock -dc data.hfb | cmp - data
 
-race() { hyperfine --shell=none --warmup 1 --runs 5 --prepare 'rm -rf copy' "$@"; }
-race 'cat data' './hufblock -T2 -c data' './hufblock -T2 -dc data.hfb'
-race 'cp data copy' './hufblock -T2 -o copy data' './hufblock -T2 -d -o copy data.hfb'
-race "sh -c 'cat data | cat'" "sh -c 'cat data | ./hufblock -T2 | cat'" "sh -c 'cat data.hfb | ./hufblock -T2 -d | cat'"
+# race LABEL COMMAND... prints a row of the table, with the best time of each command.
+race() {
+  hyperfine --shell=none --style none --warmup 1 --runs 3 --prepare 'rm -rf copy' --export-csv times "${@:2}"
+  awk -F, -v row="| $1 |" 'NR > 1 { row = row sprintf(" %.2f |", $(NF - 1)) } END { print row }' times
+}
+
+echo '| Seconds | cat or cp | Compress | Decompress |'
+echo '|---|--:|--:|--:|'
+race 'Output discarded' 'cat data' './hufblock -T2 -c data' './hufblock -T2 -dc data.hfb'
+race 'File to file' 'cp data copy' './hufblock -T2 -o copy data' './hufblock -T2 -d -o copy data.hfb'
+race 'Pipe to pipe' "sh -c 'cat data | cat'" "sh -c 'cat data | ./hufblock -T2 | cat'" \
+  "sh -c 'cat data.hfb | ./hufblock -T2 -d | cat'"
 
 mkdir tree
 head -c 256M data | split --bytes=32K --suffix-length=4 - tree/
-race 'cp -r tree copy' './hufblock -T1 -r --output-dir copy tree' './hufblock -T2 -r --output-dir copy tree'
+./hufblock -r --output-dir packed tree
+race '256 MiB in 8,192 files' 'cp -r tree copy' './hufblock -T2 -r --output-dir copy tree' \
+  './hufblock -T2 -d -r --output-dir copy packed'

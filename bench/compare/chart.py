@@ -7,16 +7,23 @@ from matplotlib import rc_context, ticker
 from matplotlib.figure import Figure
 from race import Score
 
-MARKERS = "*s^vDPXo"
+MARKERS = "*s^vph<PXo"
 # Text stays text, and the same figures give the same file.
-STYLE = {"svg.fonttype": "none", "svg.hashsalt": "hufblock", "axes.spines.top": False, "axes.spines.right": False}
+STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "hufblock",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": "medium",
+    "xtick.labelsize": "small",
+}
 
 
 def draw(kinds: dict[str, dict[str, Score]], names: Sequence[str], path: Path) -> None:
     """The first of `names` stands out."""
     with rc_context(STYLE):
-        figure = Figure(figsize=(max(3 * len(kinds), 8), 5.4), layout="constrained")
-        grid = figure.subplots(2, len(kinds), sharex=True, sharey="col", squeeze=False)
+        figure = Figure(figsize=(max(2.3 * len(kinds), 8), 5.2), layout="constrained")
+        grid = figure.subplots(2, len(kinds), sharex="row", sharey="col", squeeze=False)
         legend = {}
         for row, direction in zip(grid, ("compress", "decompress"), strict=True):
             row[0].set_ylabel("Size (lower is better)")
@@ -30,9 +37,9 @@ def draw(kinds: dict[str, dict[str, Score]], names: Sequence[str], path: Path) -
                 axes.grid(color="0.9")
                 axes.tick_params(labelbottom=True)
                 axes.xaxis.set(major_formatter="{x:g}", minor_formatter=ticker.NullFormatter())
-                axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
+                axes.xaxis.set_major_locator(ticker.LogLocator(numticks=9))
                 axes.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
-                axes.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+                axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
         figure.supxlabel("GB/s on one thread (right is faster)", fontsize="medium")
         shown = [name for name in names if name in legend]
         figure.legend(map(legend.get, shown), shown, loc="outside upper center", ncols=len(shown), columnspacing=1)

@@ -1,5 +1,6 @@
 """hufblock and its peers, each called through its Python package."""
 
+import lzma
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -9,12 +10,16 @@ import numcodecs
 import numpy as np
 import openzl.ext as zl
 import pcodec
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet
 import zstandard
+from inputs import parse_csv
 from race import Coder
 
 import hufblock
 
-PACKAGES = ("zstandard", "numcodecs", "zipnn", "blosc2", "pcodec", "openzl")
+PACKAGES = ("zstandard", "numcodecs", "zipnn", "blosc2", "pcodec", "openzl", "pyarrow")
 
 
 def ours(threads: int = 1, level: int = 0, **base: Any) -> Coder:
@@ -26,6 +31,30 @@ def ours(threads: int = 1, level: int = 0, **base: Any) -> Coder:
 
 def zstd(level: int) -> Coder:
     return Coder(zstandard.ZstdCompressor(level=level).compress, zstandard.ZstdDecompressor().decompress)
+
+
+def xz() -> Coder:
+    return Coder(partial(lzma.compress, preset=6), lzma.decompress)
+
+
+def parquet() -> Coder:
+    """From the CSV's text to Parquet with zstd -3, and back to text. It keeps the values, and not their spelling."""
+
+    def compress(data: bytearray) -> Any:
+        out = pa.BufferOutputStream()
+        pyarrow.parquet.write_table(parse_csv(data), out, compression="zstd", compression_level=3)
+        return out.getvalue()
+
+    def decompress(packed: Any) -> Any:
+        out = pa.BufferOutputStream()
+        pyarrow.csv.write_csv(pyarrow.parquet.ParquetFile(packed).read(use_threads=False), out)
+        return out.getvalue()
+
+    def same_values(original: Any, restored: Any) -> bool:
+        table = parse_csv(original)
+        return bool(table.equals(parse_csv(restored).cast(table.schema)))
+
+    return Coder(compress, decompress, same_values)
 
 
 def lz4() -> Coder:

@@ -54,7 +54,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    arrays = [found for found in map(inputs.read, arguments.files or public.paths()) if found.kind != inputs.TEXT]
+    arrays = [found for found in map(inputs.read, arguments.files or public.paths()) if found.kind in inputs.NUMERIC]
     if not arrays:
         parser.error("none of the files is an array of a known type")
 

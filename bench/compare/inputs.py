@@ -1,4 +1,4 @@
-"""Reads a file, and works out the element type that the specialists must be told."""
+"""Reads a file, and works out its kind and the element type that the specialists must be told."""
 
 import json
 import re
@@ -9,10 +9,15 @@ from typing import Any
 
 import ml_dtypes
 import numpy as np
+import pyarrow as pa
+import pyarrow.csv
 
-KINDS = WEIGHTS, ARRAYS, TEXT = "Weights", "Arrays", "Text"
+KINDS = WEIGHTS, ARRAYS, TABLES, LOGS, TEXT = "Weights", "Arrays", "Tables", "Logs", "Other text"
+NUMERIC = WEIGHTS, ARRAYS
 # The peers for LZ4 and Blosc2 take less than 2 GiB in a call, and the race holds several copies.
 MOST_BYTES = 1 << 30
+# xz, a peer for all text, needs up to half a minute for this much.
+MOST_TEXT_BYTES = 32 << 20
 
 ELEMENTS: dict[str, np.dtype[Any]] = {
     "bf16": np.dtype(ml_dtypes.bfloat16),
@@ -49,6 +54,27 @@ def typed(data: bytes, element: np.dtype[Any], kind: str = ARRAYS) -> Input:
     return Input(data[: len(data) - len(data) % element.itemsize], kind, element)
 
 
+def parse_csv(text: Any) -> pa.Table:
+    """On one thread, with the columns' types inferred."""
+    options = pyarrow.csv.ReadOptions(use_threads=False), pyarrow.csv.ParseOptions(newlines_in_values=True)
+    return pyarrow.csv.read_csv(pa.BufferReader(pa.py_buffer(text)), *options)
+
+
+def is_table(text: bytes) -> bool:
+    """Whether pyarrow, the peer for tables, can read it and write it back. It writes only UTF-8."""
+    try:
+        return pa.binary() not in parse_csv(text).schema.types
+    except pa.ArrowInvalid:
+        return False
+
+
+def untyped(data: bytes, suffix: str) -> Input:
+    if len(data) > MOST_TEXT_BYTES:
+        data = data[: data.rfind(b"\n", MOST_TEXT_BYTES // 2, MOST_TEXT_BYTES) + 1 or MOST_TEXT_BYTES]
+    kind = LOGS if suffix == ".log" else TABLES if suffix == ".csv" and is_table(data) else TEXT
+    return Input(data, kind, ELEMENTS["u8"])
+
+
 def read(path: Path) -> Input:
     """A file whose type is not known counts as text."""
     with path.open("rb") as file:
@@ -63,4 +89,4 @@ def read(path: Path) -> Input:
     words = re.split("[_.-]", path.name)
     if named := [ELEMENTS[word] for word in words if word in ELEMENTS]:
         return typed(data, named[0], WEIGHTS if "weights" in words else ARRAYS)
-    return Input(data, TEXT, ELEMENTS["u8"])
+    return untyped(data, path.suffix.lower())

@@ -1,20 +1,24 @@
 """The timing loop, and the printing of tables."""
 
 import math
+import operator
 import os
 import platform
 import re
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-# Rounds on a small input go on for this long, since each is too short to time well.
-LEAST_SECONDS = 1.0
+import tables
+
+# A coder gets turns until it has run for this long, since a short turn is timed badly.
+LEAST_SECONDS = 0.2
+# It gets no further turn once it has run for this long, since a long one is timed well enough.
+MOST_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Coder:
 
     compress: Callable[[bytearray], Any]
     decompress: Callable[[Any], Any]
+    # Whether the original, given first, has been restored.
+    same: Callable[[Any, Any], bool] = operator.eq
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,7 @@ def race(data: bytes, coders: dict[str, Coder], rounds: int, clock: Callable[[],
     """The best that each coder does. They take turns, so that all meet the same noise."""
     source = bytearray(data)
     best = dict.fromkeys(coders, Score(math.inf, 0, 0))
+    spent = dict.fromkeys(coders, 0.0)
 
     def run(name: str) -> Score:
         start = clock()
@@ -47,9 +54,10 @@ def race(data: bytes, coders: dict[str, Coder], rounds: int, clock: Callable[[],
         middle = clock()
         restored = coders[name].decompress(packed)
         end = clock()
+        spent[name] += end - start
         memoryview(source)[:] = data
         parts = pieces(restored)
-        if source != (parts[0] if len(parts) == 1 else b"".join(parts)):
+        if not coders[name].same(source, parts[0] if len(parts) == 1 else b"".join(parts)):
             raise SystemExit(f"{name} did not restore its input")
         gigabytes = len(data) / 1e9
         return Score(
@@ -58,23 +66,19 @@ def race(data: bytes, coders: dict[str, Coder], rounds: int, clock: Callable[[],
             max(best[name].decompress, gigabytes / (end - middle)),
         )
 
-    deadline = time.monotonic() + LEAST_SECONDS
-    while rounds > 0 or time.monotonic() < deadline:
+    while due := [name for name in coders if spent[name] < (MOST_SECONDS if rounds > 0 else LEAST_SECONDS)]:
         rounds -= 1
-        for name in coders:
+        for name in due:
             best[name] = run(name)
     return best
 
 
 def print_row(cells: Iterable[str]) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
+    print(tables.row(cells), end="", flush=True)
 
 
 def print_heading(cells: Sequence[str], labels: int = 1) -> None:
-    """The columns after the first `labels` hold numbers."""
-    print()
-    print_row(cells)
-    print("|" + "---|" * labels + "--:|" * (len(cells) - labels))
+    print(f"\n{tables.table(cells, labels=labels)}", end="")
 
 
 def print_setting(*packages: str) -> None:
@@ -82,4 +86,4 @@ def print_setting(*packages: str) -> None:
     ours = subprocess.check_output([sys.executable, "-m", "hufblock", "--version"], text=True)
     peers = ", ".join(f"{name} {version(name)}" for name in packages)
     cpu = model[1] if model else platform.machine()
-    print(f"\n{len(os.sched_getaffinity(0))} CPUs of {cpu}; {' '.join(ours.split())}; {peers}")
+    print(f"\n{len(os.sched_getaffinity(0))} CPUs of {cpu}; {' '.join(ours.split())}; {peers}".removesuffix("; "))

@@ -3,6 +3,7 @@
 # run.sh checkpoints        compares on model checkpoints, alone and against a base
 # run.sh versions           compares with zstd --patch-from and xdelta3, on files whose old data has moved
 # run.sh hdf5 [FILE...]     compares the HDF5 filter with the usual ones
+# run.sh figures [PART...]  measures the rest of docs/performance.md, with the benchmarks that tools/test.sh builds
 # All take --help. hufblock is built from this tree. The peers and the data are kept in build-compare, and the models
 # in Hugging Face's usual cache. That takes 12 GB, half of it for PyTorch, which ZipNN imports.
 set -euo pipefail
@@ -19,14 +20,15 @@ if ! cmp --silent "$here/requirements.txt" "$build/requirements.txt"; then
   "${pip[@]}" --requirement "$here/requirements.txt" >&2
   cp "$here/requirements.txt" "$build/requirements.txt"
 fi
-# The same compiler and flags as in tools/test.sh, so that ccache serves both.
-CXX=${CXX:-c++} SKBUILD_BUILD_DIR=$build/wheel CMAKE_ARGS="-DHUFBLOCK_WERROR=ON -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
+# The same compiler, flags and depth of folder as in tools/test.sh, so that ccache serves both.
+CXX=${CXX:-c++} SKBUILD_BUILD_DIR=$build-wheel \
+  CMAKE_ARGS="-DHUFBLOCK_WERROR=$werror -DCMAKE_CXX_COMPILER_LAUNCHER=ccache" \
   "${pip[@]}" --no-build-isolation --no-deps --force-reinstall "$root" >&2
 
 if [[ ${1:-} == versions ]]; then
   exec "$build/venv/bin/python" "$here/versions.py" --hufblock "$build/venv/bin/hufblock" "${@:2}"
 fi
-if [[ ${1:-} == checkpoints || ${1:-} == hdf5 ]]; then
+if [[ ${1:-} == checkpoints || ${1:-} == hdf5 || ${1:-} == figures ]]; then
   exec "$build/venv/bin/python" "$here/$1.py" "${@:2}"
 fi
 exec "$build/venv/bin/python" "$here/files.py" "$@"
