@@ -37,6 +37,13 @@ void take_step(const uint8_t* step, size_t divisor, Data& old, Data& content) {
   frames::append(content, checkpoints::nudged(part, width, uint64_t{1} << step[4] % (8 * width), percent));
 }
 
+// Declares the first `size` bytes to be two tensors, so that the search starts from their partners in the base.
+Data as_checkpoint(const Data& data, size_t size) {
+  return frames::join({checkpoints::safetensors({{"a", frames::slice(data, 0, size / 2)},
+                                                 {"b", frames::slice(data, size / 2, size), "F32", 4}}),
+                       frames::slice(data, size)});
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -49,6 +56,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Data content;
   for (size_t at = 2; at + kStepSize <= size && old.size() + content.size() < kMostBytes / divisor; at += kStepSize) {
     take_step(data + at, divisor, old, content);
+  }
+  if (dice.below(8) == 0) {
+    const size_t shared = std::min(old.size(), content.size()) / 8 * 8;
+    old = as_checkpoint(old, shared);
+    content = as_checkpoint(content, shared);
   }
 
   const Base base(Source::memory(old), "old");

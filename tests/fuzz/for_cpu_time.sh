@@ -26,5 +26,6 @@ wait "$fuzzer" || status=$?
 trap - EXIT
 ((status == 0)) || exit "$status"
 
-echo "$used CPU seconds, $(awk '/^stat::number_of_executed_units/ { print $2 }' "$log") runs," \
-  "$(grep -o 'cov: [0-9]*' "$log" | tail -n 1 | cut -d ' ' -f 2) edges reached"
+# A build for counting lines does not count edges.
+awk -v used="$used" '$3 == "cov:" { edges = ", " $4 " edges reached" }
+                     /^stat::number_of_executed_units/ { print used " CPU seconds, " $2 " runs" edges }' "$log"
