@@ -38,7 +38,8 @@ def test_what_stands_for_the_release_is_as_it_was(release, commit):
     assert (changed.returncode, changed.stdout) == (0, "")
 
 
-def test_the_command_knows_every_released_option(today):
+def test_the_command_knows_every_released_option(today, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # -o takes --help for the name of its output
     for option in {word for file in HERE.glob("*/released/options.txt") for word in file.read_text().split()}:
         assert b"unknown option" not in today(option, "--help").stderr
     assert b"unknown option" in today("--never-released", "--help").stderr
