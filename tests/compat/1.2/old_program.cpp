@@ -39,7 +39,7 @@ void use_the_decoder(const Data& content) {
 
 void use_a_base_report(const Data& earlier) {
   Data content = earlier;
-  std::ranges::rotate(content, content.begin() + 12345);
+  std::rotate(content.begin(), content.begin() + 12345, content.end());
   const hufblock::Base base(hufblock::Source::memory(earlier), "earlier");
   hufblock::BaseReport report{};
   const Data packed = hufblock::compress(content, {.base = &base, .base_report = &report});
